@@ -1,0 +1,1 @@
+"""Pooled testing, from a sample list to every sample's result."""

@@ -1,0 +1,3 @@
+from poolplanner.cli.main import main
+
+main()

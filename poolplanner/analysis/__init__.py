@@ -1,0 +1,1 @@
+"""What a strategy or a survey design costs."""

@@ -1,0 +1,1 @@
+"""Readings to pool outcomes: targets, cut-offs and controls."""

@@ -1,0 +1,1 @@
+"""Wells, plates, samples, readings and the lab's settings."""

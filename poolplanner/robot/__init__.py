@@ -1,0 +1,1 @@
+"""Pools to transfers to protocols, and the proof of those protocols."""

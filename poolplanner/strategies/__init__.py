@@ -1,0 +1,1 @@
+"""Pure group testing on sample indexes: no wells, files or robots."""

@@ -1,0 +1,10 @@
+"""What one test of one pool can say."""
+
+from enum import StrEnum
+
+
+class Outcome(StrEnum):
+    POSITIVE = "positive"
+    NEGATIVE = "negative"
+    INCONCLUSIVE = "inconclusive"
+    INVALID = "invalid"
