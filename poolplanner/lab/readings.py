@@ -49,3 +49,25 @@ class Export:
     columns: tuple[tuple[str, str], ...] = ()
     """The columns that were chosen, as (role, header)."""
     notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class ExportHints:
+    """Settles what an export leaves unclear. Whatever is not set is worked out from the file."""
+
+    sheet: str | None = None
+    """The workbook sheet that holds the results."""
+    well_column: str | None = None
+    """The header of the column of wells."""
+    target_column: str | None = None
+    """The header of the column of target names."""
+    cq_column: str | None = None
+    """The header of the column that holds each well's own Cq."""
+    plate_size: int | None = None
+    """48, 96 or 384, for a file that numbers its wells along the rows."""
+    no_amplification: tuple[str, ...] = ()
+    """Further words or numbers that stand for no amplification in a Cq cell."""
+    empty_cq: Literal["no-amplification", "missing"] | None = None
+    """What an empty Cq cell means."""
+    encoding: str | None = None
+    """The text encoding, such as cp1252 or shift_jis."""

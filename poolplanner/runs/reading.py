@@ -1,0 +1,56 @@
+"""How an export is understood, apart from any run."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+from poolplanner.inputs.exports import read_export
+from poolplanner.inputs.files import read_bytes
+from poolplanner.lab.readings import Export, ExportHints
+
+
+def read(
+    file: str | Path,
+    *,
+    sheet: str | None = None,
+    well_column: str | None = None,
+    target_column: str | None = None,
+    cq_column: str | None = None,
+    plate_size: int | None = None,
+    no_amplification: Sequence[str] = (),
+    empty_cq: Literal["no-amplification", "missing"] | None = None,
+    encoding: str | None = None,
+) -> dict[str, Any]:
+    """Read a qPCR export, and return what `poolplanner read --json` prints.
+
+    The keywords settle what a file leaves unclear, as `[export]` does in the lab file.
+    """
+    # A lone word would otherwise be taken letter by letter.
+    words = (no_amplification,) if isinstance(no_amplification, str) else tuple(no_amplification)
+    hints = ExportHints(
+        sheet, well_column, target_column, cq_column, plate_size, words, empty_cq, encoding
+    )
+    path = Path(file)
+    return _as_json(read_export(read_bytes(path), path.name, hints))
+
+
+def _as_json(export: Export) -> dict[str, Any]:
+    return {
+        "format": export.format,
+        "readings": [
+            {"well": reading.well, "target": reading.target, "cq": reading.cq}
+            for reading in export.readings
+        ],
+        "doubts": [
+            {"well": reading.well, "target": reading.target, "reason": reading.doubt}
+            for reading in export.readings
+            if reading.doubt
+        ],
+        "results": [{"well": row.well, "result": row.result} for row in export.verdicts],
+        **{
+            kind: [{"well": g.well, "target": g.target} for g in export.gaps if g.kind == kind]
+            for kind in ("omitted", "unused", "missing")
+        },
+        "columns": [{"role": role, "header": header} for role, header in export.columns],
+        "notes": list(export.notes),
+    }
