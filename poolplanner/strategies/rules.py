@@ -1,0 +1,25 @@
+"""What a search is asked to do, and what it has done."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from poolplanner.strategies.outcome import Outcome
+
+Pool = tuple[int, ...]
+Stage = Sequence[tuple[Pool, Outcome]]
+History = Sequence[Stage]
+
+
+@dataclass(frozen=True)
+class Rules:
+    strategy: str
+    samples: int
+    prevalence: float | None = None
+    confirm: bool = True
+    max_pool: int = 32
+    max_stages: int | None = None
+    retest: bool = True
+    assume_at_most: int | None = None
+    """The most positives in any one block of the strategy."""
+    matrix: tuple[Pool, ...] | None = None
+    """The pools of `matrix:FILE`, kept so that the file is never needed again."""
