@@ -13,10 +13,12 @@ from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from poolplanner.analysis.survey_figures import Vector, binomial
 from poolplanner.analysis.survey_model import Hypotheses, Targets
 from poolplanner.strategies.survey import StagedDesign
+from poolplanner.strategies.survey_curtailing import curtailed
 
 BEAM_WIDTH = 150
 # How many counts a limit may lie from the one that is best at the given prices.
@@ -170,11 +172,11 @@ class PricedSchedule:
             return None
         best = int(tests[rows].argmin())
         last = first + int(cuts[best]) - 1
-        lows, highs = limits[rows[best]].T.tolist()
-        return StagedDesign(*self.schedule, (*lows, last), (*highs, last))
+        rule = zip(self.schedule.pools, [*limits[rows[best]].tolist(), (last, last)], strict=True)
+        return curtailed(self.schedule.pool_size, [(n, low, high) for n, (low, high) in rule])
 
 
-def _cuts(width: int) -> tuple[np.ndarray, np.ndarray]:
+def _cuts(width: int) -> tuple[NDArray[np.int_], NDArray[np.int_]]:
     """Pairs of a low cut near the start and a higher cut near the end."""
     every = np.arange(width + 1)
     low, high = every[: 2 * LEEWAY + 1], every[-2 * LEEWAY - 1 :]

@@ -42,8 +42,12 @@ def high_chance_and_tests(
         )
     else:
         high = float(final_count(design, rate, hypotheses)[design.threshold + 1 :].sum())
-        tests = _tree_tests(design, rate, hypotheses.sensitivity)
-    return min(high, 1.0), tests
+        tests = len(design.first_pools) + (
+            _batched_halving_tests(design, design.batch, rate, hypotheses.sensitivity)
+            if design.batch
+            else _halving_tests(design, rate, hypotheses.sensitivity)
+        )
+    return min(high, 1.0), float(tests)
 
 
 def likelihood_threshold(design: TreeDesign, hypotheses: Hypotheses) -> int:
@@ -93,17 +97,36 @@ def _staged(design: StagedDesign, chance: float) -> tuple[float, float]:
     return high, tests
 
 
-def _tree_tests(design: TreeDesign, rate: float, sensitivity: float) -> float:
+def _halving_tests(design: TreeDesign, rate: float, sensitivity: float) -> float:
     # A stage is followed by another if least <= threshold < most. As least <= most, that is
     # "least <= threshold" less "most <= threshold", so their joint distribution is not needed.
     def to_halve(depth: int, counts_for: Callable[[Sizes], int]) -> float:
         tally = _tally(design.subpool_sizes, design.span, depth, rate, sensitivity, counts_for)
         return float(tally[1][: design.threshold + 1].sum())
 
-    return len(design.first_pools) + sum(
+    return sum(
         2 * (to_halve(depth, lambda _: 1) - to_halve(depth, len))
         for depth in range(design.max_stages - 1)
     )
+
+
+def _batched_halving_tests(
+    design: TreeDesign, batch: int, rate: float, sensitivity: float
+) -> float:
+    size, threshold = design.people // design.subpools, design.threshold
+    pair = chance_infected(rate, 2 * size)
+    # A positive pair counts for two if both its halves read positive, and otherwise for one.
+    twice = (sensitivity * chance_infected(rate, size)) ** 2 / pair if pair else 0.0
+    chances = binomial(design.subpools // 2, sensitivity * pair)[: threshold + 1]
+    tests = 0.0
+    for halved in range(0, len(chances) - 1, batch):
+        positive = np.arange(halved + 1, len(chances))
+        fewer_than = np.append(0, binomial(halved, twice).cumsum())
+        not_yet_high = fewer_than.take(threshold + 1 - positive, mode="clip")
+        already_low = fewer_than.take(threshold + 1 - 2 * positive + halved, mode="clip")
+        halving = np.minimum(batch, positive - halved)
+        tests += 2 * float(chances[positive] @ (halving * (not_yet_high - already_low)))
+    return tests
 
 
 def _tally(

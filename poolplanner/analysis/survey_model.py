@@ -6,6 +6,9 @@ from typing import Literal
 
 Noise = Literal["independent", "paper"]
 
+MOST_PEOPLE = 1_000_000
+MOST_SUBPOOLS = 10_000
+
 
 @dataclass(frozen=True)
 class Hypotheses:

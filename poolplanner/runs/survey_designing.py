@@ -3,7 +3,14 @@
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from poolplanner.analysis.survey_model import Hypotheses, Noise, SurveyFigures, Targets
+from poolplanner.analysis.survey_model import (
+    MOST_PEOPLE,
+    MOST_SUBPOOLS,
+    Hypotheses,
+    Noise,
+    SurveyFigures,
+    Targets,
+)
 from poolplanner.errors import InputError, Refusal
 from poolplanner.strategies.survey import Design, TreeDesign
 from poolplanner.strategies.survey_wording import describe
@@ -21,7 +28,6 @@ __all__ = [
 
 DEFAULT_MAX_POOL = 64
 DEFAULT_MAX_STAGES = 2
-MOST_PEOPLE = 1_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -161,7 +167,7 @@ def _options_set(request: SurveyRequest, *names: str) -> list[str]:
 def _check_rate(request: SurveyRequest, name: str, example: str, *, may_be_1: bool = False) -> None:
     rate = getattr(request, name)
     if not isinstance(rate, int | float) or not (
-        1e-9 <= rate <= 1 - 1e-9 or may_be_1 and rate == 1
+        1e-9 <= rate <= 1 - 1e-9 or (may_be_1 and rate == 1)
     ):
         raise InputError(
             f"{_option(name)} must be above 0 and {'at most' if may_be_1 else 'below'} 1 (100%), "
@@ -185,8 +191,8 @@ def _hypotheses(request: SurveyRequest) -> Hypotheses:
     _check_rate(request, "prior_high", "0.5 when low and high are equally likely")
     if request.p0 >= request.p1:
         raise InputError(
-            f"The low rate --p0 ({request.p0 * 100:g}%) must be below the high rate --p1 "
-            f"({request.p1 * 100:g}%)."
+            f"The low rate --p0 ({_percent(request.p0)}) must be below the high rate --p1 "
+            f"({_percent(request.p1)})."
         )
     if request.noise not in ("independent", "paper"):
         raise InputError(f"--noise is independent or paper, not {request.noise!r}.")
@@ -198,7 +204,6 @@ def _given_tree(
     request: SurveyRequest, people: int, subpools: int, hypotheses: Hypotheses
 ) -> TreeDesign:
     from poolplanner.analysis.survey_figures import likelihood_threshold
-    from poolplanner.analysis.survey_search import MOST_SUBPOOLS
 
     if people > MOST_PEOPLE or subpools > MOST_SUBPOOLS:
         raise InputError(
@@ -230,8 +235,8 @@ def _targets(request: SurveyRequest, detection: float, false_alarm: float) -> Ta
     _check_rate(request, "false_alarm", "0.05 for 5%; no survey is certain")
     if detection <= false_alarm:
         raise InputError(
-            f"--detection ({detection * 100:g}%) must be above --false-alarm "
-            f"({false_alarm * 100:g}%), or tossing a coin would do. Were they swapped?"
+            f"--detection ({_percent(detection)}) must be above --false-alarm "
+            f"({_percent(false_alarm)}), or tossing a coin would do. Were they swapped?"
         )
     return Targets(
         detection,
@@ -243,8 +248,32 @@ def _targets(request: SurveyRequest, detection: float, false_alarm: float) -> Ta
 
 
 def _search(hypotheses: Hypotheses, targets: Targets) -> Design:
-    from poolplanner.analysis.survey_search import MOST_SUBPOOLS, cheapest_design
+    from poolplanner.analysis.survey_reach import fewest_pools
+    from poolplanner.analysis.survey_search import cheapest_design
 
     if design := cheapest_design(hypotheses, targets):
         return design
-    raise Refusal("No design meets the targets.")
+    problem = (
+        f"No design tells {_percent(hypotheses.p0)} from {_percent(hypotheses.p1)} with "
+        f"{_percent(targets.detection)} detection and {_percent(targets.false_alarm)} false alarms"
+    )
+    loosen = "ask for less --detection or allow more --false-alarm"
+    unlimited = replace(targets, max_people=MOST_PEOPLE, max_stages=1)
+    if roomy := cheapest_design(hypotheses, unlimited):
+        least = min(size * pools for size, pools in fewest_pools(hypotheses, unlimited).items())
+        enough = sum(roomy.subpool_sizes)
+        needed = f"It takes at least {least:,}. " if targets.max_people < least < enough else ""
+        raise Refusal(
+            f"{problem} from {count(targets.max_people, 'person', 'people')}. {needed}Raise "
+            f"--max-people ({enough:,} is enough), {loosen}."
+        )
+    larger = cheapest_design(hypotheses, replace(unlimited, max_pool=MOST_PEOPLE))
+    remedy = "Raise --max-pool, move" if larger else "Move"
+    raise Refusal(
+        f"{problem} within {MOST_SUBPOOLS:,} pools of up to {targets.max_pool:,} and "
+        f"{MOST_PEOPLE:,} people. {remedy} --p0 and --p1 further apart, {loosen}."
+    )
+
+
+def _percent(rate: float) -> str:
+    return f"{rate * 100:.10g}%"

@@ -3,6 +3,7 @@
 Designs are stored in run records: a field's name and meaning never change.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -22,12 +23,17 @@ MOST_REPEATS = 2
 @dataclass(frozen=True)
 class TreeDesign:
     """Test pools of `span` subpools, and halve the positive ones until it is known whether more
-    than `threshold` subpools are infected (Narayanan, Heidarzadeh and Laxminarayan, 2020)."""
+    than `threshold` subpools are infected (Narayanan, Heidarzadeh and Laxminarayan, 2020).
+
+    With a `batch`, a stage halves only that many of the positive pairs, so that the rest may be
+    spared.
+    """
 
     people: int
     subpools: int
     threshold: int
     span: int
+    batch: int | None = None
     kind: Literal["tree"] = "tree"
 
     def __post_init__(self) -> None:
@@ -43,6 +49,9 @@ class TreeDesign:
             )
         if not 1 <= self.span <= self.subpools:
             raise InputError(f"A first pool holds 1 to {self.subpools} subpools, not {self.span}.")
+        equal_pairs = self.span == 2 and not (self.subpools % 2 or self.people % self.subpools)
+        if self.batch is not None and (self.batch < 1 or not equal_pairs):
+            raise InputError("Halving in batches needs equal pairs, and a batch of at least 1.")
 
     @property
     def subpool_sizes(self) -> tuple[int, ...]:
@@ -56,6 +65,9 @@ class TreeDesign:
 
     @property
     def max_stages(self) -> int:
+        if self.batch:
+            # More positive pairs than the threshold decide at once.
+            return 1 + math.ceil(min(self.threshold, self.subpools // 2) / self.batch)
         # With a threshold of 0, one positive pool decides, so nothing is ever halved.
         return 1 + (self.span - 1).bit_length() if self.threshold else 1
 
@@ -124,7 +136,9 @@ def next_step(design: Design, history: History) -> SurveyStep:
 
 def most_tests_of_a_subpool(design: Design) -> int:
     """How many tested pools can hold one subpool, repeats aside."""
-    return design.max_stages if isinstance(design, TreeDesign) else 1
+    if isinstance(design, StagedDesign):
+        return 1
+    return min(design.max_stages, 1 + (design.span - 1).bit_length())
 
 
 def halves(pool: tuple[int, ...]) -> tuple[tuple[int, ...], tuple[int, ...]]:
@@ -197,9 +211,10 @@ def _tree_step(design: TreeDesign, evidence: _Evidence) -> SurveyStep:
     if not (can_end_high or can_end_low):
         return evidence.undecided()
     parts = [half for pool in evidence.positive if len(pool) > 1 for half in halves(pool)]
+    halving = evidence.untested(sorted(parts))[: 2 * design.batch if design.batch else None]
     unread_subpools = sum(map(len, evidence.repeats))
     return evidence.go_on(
-        evidence.untested(sorted([*first, *parts])),
+        evidence.untested(first) + halving,
         f"from {least:,} to {most:,} {of_all} are positive, and the threshold is {threshold:,}"
         if evidence.attempts
         else "nothing has been tested yet",

@@ -27,18 +27,20 @@ def _tree(design: TreeDesign) -> list[str]:
     if design.max_stages == 1:
         return [*steps, f"Low if {_up_to(threshold)} positive. Otherwise high."]
     later = "Stage 2" if design.max_stages == 2 else f"Stages 2 to {design.max_stages}"
+    which = "each positive pool"
+    if design.batch:
+        which = f"the next {count(design.batch, 'positive pool')}"
     return [
         *steps,
         f"High as soon as more than {count(threshold, 'subpool')} must be positive; a positive "
         f"pool counts for at least one. Low as soon as at most {threshold:,} can be.",
-        f"{later}, while undecided: test both halves of each positive pool.",
+        f"{later}, while undecided: test both halves of {which}.",
     ]
 
 
 def _staged(design: StagedDesign) -> list[str]:
     steps = []
-    tested = most_before = 0
-    least = 0
+    tested = least = most_before = 0
     for stage, (pools, low, high) in enumerate(design.stages, start=1):
         tested += pools
         noun = "pool" if stage == 1 else "more pool"
