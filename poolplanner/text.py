@@ -35,3 +35,10 @@ def visible(text: str) -> str:
     return "".join(
         ascii(char)[1:-1] if unicodedata.category(char) in hidden else char for char in text
     )
+
+
+def letters_and_digits(name: str) -> str:
+    """A name without case, spaces or punctuation, so that `RNase P` equals `RNaseP`."""
+    return "".join(
+        char for char in unicodedata.normalize("NFKC", name).casefold() if char.isalnum()
+    )

@@ -1,0 +1,180 @@
+"""The lab file's tables and keys. None stands for a default that depends on other keys."""
+
+import dataclasses
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import BeforeValidator, Field, ValidationError
+from pydantic_core import ErrorDetails
+
+from poolplanner.errors import InputError
+from poolplanner.lab.model import Model
+from poolplanner.lab.readings import ExportHints
+from poolplanner.lab.settings import QpcrFormat, RobotModel
+from poolplanner.lab.wells import parse_well
+from poolplanner.text import nearest
+
+DEEP_WELL = "nest_96_wellplate_2ml_deep"
+
+
+def _word(value: object) -> object:
+    return str(value).strip().lower() if isinstance(value, str | int) else value
+
+
+def _robot_word(value: object) -> object:
+    return str(_word(value)).replace("-", "").replace(" ", "")
+
+
+def _well(value: object) -> str:
+    well = parse_well(str(value))
+    if well is None:
+        raise ValueError("write a well as a letter and a number, such as A1")
+    return well
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _text(value: object) -> object:
+    return str(value).strip() if isinstance(value, str | int) else value
+
+
+def _rate(value: object) -> object:
+    if isinstance(value, str) and value.strip().endswith("%"):
+        return float(value.strip().removesuffix("%")) / 100
+    return value
+
+
+def _not_a_flag(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("write a number")
+    return value
+
+
+Name = Annotated[str, BeforeValidator(_text), Field(min_length=1)]
+Names = Annotated[tuple[Name, ...], BeforeValidator(_listed), Field(min_length=1)]
+Well = Annotated[str, BeforeValidator(_well)]
+Wells = Annotated[tuple[Well, ...], BeforeValidator(_listed), Field(min_length=1)]
+Positive = Annotated[float, BeforeValidator(_not_a_flag), Field(gt=0)]
+Amount = Annotated[float, BeforeValidator(_not_a_flag), Field(ge=0)]
+Count = Annotated[int, BeforeValidator(_not_a_flag), Field(ge=1)]
+Cycle = Annotated[Positive, Field(le=60)]
+
+
+class RobotKeys(Model):
+    model: Annotated[RobotModel, BeforeValidator(_robot_word)] = "ot2"
+    single_channel: Name | None = None
+    eight_channel: Name | None = None
+    single_channel_tips: Name | None = None
+    eight_channel_tips: Name | None = None
+    eight_channel_mount: Annotated[Literal["left", "right"], BeforeValidator(_word)] | None = None
+    single_channel_mount: Annotated[Literal["left", "right"], BeforeValidator(_word)] | None = None
+    first_tip: Well = "A1"
+    trash_tips: Annotated[int, Field(ge=8)] = 288
+
+
+class VesselKeys(Model):
+    labware: Name = DEEP_WELL
+    dead_ul: Amount | None = None
+    height_mm: Positive = 1.0
+
+
+class SampleKeys(VesselKeys):
+    loaded_ul: Positive | None = None
+    draw_ul: Positive = 50
+
+
+class PoolKeys(VesselKeys):
+    extraction_ul: Positive = 200
+
+
+class PipettingKeys(Model):
+    aspirate_ul_s: Positive = 50
+    dispense_ul_s: Positive = 100
+    mix_ul_s: Positive = 150
+    wait_s: Amount = 1
+    air_gap_ul: Positive | None = None
+    mix_cycles: Annotated[Count, Field(le=50)] = 3
+
+
+class AssayKeys(Model):
+    name: Name | None = None
+    targets: Names | None = None
+    internal_control: Name | None = None
+    cutoff: Cycle | None = None
+    targets_for_positive: Count | None = None
+    internal_control_in_negative: bool | None = None
+    earliest_cq: Amount | None = None
+    cutoffs: dict[Name, Cycle] = Field(default_factory=dict)
+    aliases: dict[Name, Names] = Field(default_factory=dict)
+    dyes: dict[Name, Name] = Field(default_factory=dict)
+
+
+class QpcrKeys(Model):
+    format: Annotated[QpcrFormat, BeforeValidator(_word)] = "96"
+    quadrant: Annotated[Count, Field(le=4)] | None = None
+    replicates: Annotated[Count, Field(le=12)] = 1
+    one_well_per_target: bool = False
+    mixes: tuple[Names, ...] | None = None
+    positive_control: Wells | None = None
+    negative_control: Wells | None = None
+    wells: dict[Well, Names] = Field(default_factory=dict)
+
+
+class PoolingKeys(Model):
+    prevalence: Annotated[float, BeforeValidator(_rate), Field(gt=0, lt=1)] | None = None
+    max_pool: Count | None = None
+    max_stages: Count | None = None
+
+
+class LabKeys(Model):
+    format: int = 1
+    robot: RobotKeys = Field(default_factory=RobotKeys)
+    samples: SampleKeys = Field(default_factory=SampleKeys)
+    pools: PoolKeys = Field(default_factory=PoolKeys)
+    pipetting: PipettingKeys = Field(default_factory=PipettingKeys)
+    assay: AssayKeys = Field(default_factory=AssayKeys)
+    qpcr: QpcrKeys = Field(default_factory=QpcrKeys)
+    pooling: PoolingKeys = Field(default_factory=PoolingKeys)
+    export: ExportHints = Field(default_factory=ExportHints)
+
+
+def keys_by_table() -> dict[str, list[str]]:
+    tables = {
+        name: list(field.annotation.model_fields)
+        for name, field in LabKeys.model_fields.items()
+        if isinstance(field.annotation, type) and issubclass(field.annotation, Model)
+    }
+    return tables | {"export": [field.name for field in dataclasses.fields(ExportHints)]}
+
+
+def validate_keys(tables: dict[str, Any]) -> LabKeys:
+    try:
+        return LabKeys.model_validate(tables)
+    except ValidationError as error:
+        raise InputError("\n".join(dict.fromkeys(map(_explain, error.errors())))) from None
+
+
+def _explain(error: ErrorDetails) -> str:
+    table, *path = map(str, error["loc"])
+    if error["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
+        return _unknown_key(table, path[0] if path else None)
+    if not path:
+        return f"`{table}` is a table: write [{table}] on a line, with its keys below it."
+    where = f"[{table}] {path[0]} = {error['input']!r}"
+    choices = {"model": get_args(RobotModel), "format": get_args(QpcrFormat)}.get(path[0])
+    if choices:
+        guess = nearest(str(error["input"]), choices)
+        return f'{where} is not one of {", ".join(choices)}. Did you mean "{guess}"?'
+    reason = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    return f"{where} cannot be used: {reason[0].lower()}{reason[1:]}."
+
+
+def _unknown_key(table: str, key: str | None) -> str:
+    known = keys_by_table()
+    homes = [f"[{name}]" for name, keys in known.items() if (key or table) in keys]
+    if homes:
+        return f"`{key or table}` belongs under {' or '.join(homes)}."
+    if key is None:
+        return f"[{table}] is not a table of the lab file. Did you mean [{nearest(table, known)}]?"
+    return f"[{table}] has no key `{key}`. Did you mean `{nearest(key, known[table])}`?"

@@ -1,0 +1,83 @@
+"""Opentrons' own labware and pipette data, read as files: importing opentrons takes seconds."""
+
+import json
+from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from poolplanner.errors import InputError
+
+PIPETTES = {
+    "ot2": {
+        name: name
+        for name in (
+            "p300_single_gen2",
+            "p300_multi_gen2",
+            "p1000_single_gen2",
+            "p20_single_gen2",
+            "p20_multi_gen2",
+            "p300_single",
+            "p300_multi",
+            "p1000_single",
+            "p50_single",
+            "p50_multi",
+        )
+    },
+    "flex": {
+        "flex_1channel_1000": "p1000_single_flex",
+        "flex_8channel_1000": "p1000_multi_flex",
+        "flex_1channel_50": "p50_single_flex",
+        "flex_8channel_50": "p50_multi_flex",
+    },
+}
+"""For each robot, a pipette's name in a protocol and its name in Opentrons' data."""
+
+# Below this a Flex 50 µL pipette needs its low-volume mode, which the protocols do not use.
+_FLEX_SMALLEST_UL = 5
+
+
+@dataclass(frozen=True)
+class PipetteFacts:
+    title: str
+    channels: int
+    min_ul: float
+    max_ul: float
+    max_flow_ul_s: float
+    tip_racks: tuple[str, ...]
+
+
+def _data() -> Path:
+    spec = find_spec("opentrons_shared_data")
+    if spec is None or spec.origin is None:
+        raise InputError("The opentrons package is not installed. Install poolplanner again.")
+    return Path(spec.origin).parent / "data"
+
+
+@cache
+def labware_names() -> tuple[str, ...]:
+    return tuple(sorted(path.name for path in (_data() / "labware/definitions/2").iterdir()))
+
+
+@cache
+def labware_definition(name: str) -> dict[str, Any]:
+    """The version that API level 2.20 loads: the last from before liquid-level geometry."""
+    files = sorted((_data() / "labware/definitions/2" / name).glob("[0-9]*.json"))
+    versions: list[dict[str, Any]] = [json.loads(file.read_bytes()) for file in files]
+    plain = [version for version in versions[:2] if not version.get("innerLabwareGeometry")]
+    return plain[-1] if plain else versions[0]
+
+
+@cache
+def pipette_facts(data_name: str) -> PipetteFacts:
+    file = _data() / "pipette/definitions/1/pipetteNameSpecs.json"
+    spec = json.loads(file.read_bytes())[data_name]
+    return PipetteFacts(
+        title=spec["displayName"],
+        channels=spec["channels"],
+        min_ul=max(spec["minVolume"], _FLEX_SMALLEST_UL if data_name.endswith("flex") else 0),
+        max_ul=spec["maxVolume"],
+        max_flow_ul_s=spec["defaultAspirateFlowRate"]["max"],
+        tip_racks=tuple(uri.split("/")[1] for uri in spec["defaultTipracks"]),
+    )

@@ -1,0 +1,82 @@
+"""A deck and its steps, written as an Opentrons protocol."""
+
+import json
+import textwrap
+from collections.abc import Mapping
+from functools import cache
+
+from jinja2 import Template
+
+from poolplanner.lab.labware import RIM_CLEARANCE_MM
+from poolplanner.lab.settings import ROBOT_TITLES, Lab
+from poolplanner.lab.wells import Place, down_columns
+from poolplanner.rendering import environment
+from poolplanner.robot.deck import TRASH_SLOT, Deck, slot_name
+from poolplanner.robot.pipetting import plate_kind
+from poolplanner.robot.steps import reached, step_title, tips_used
+from poolplanner.text import visible
+
+
+def literal(value: object) -> str:
+    """Python source for a string, a number or a tuple of them, in plain ASCII."""
+    if isinstance(value, str):
+        return '"' + value.encode("unicode_escape").decode("ascii").replace('"', '\\"') + '"'
+    if isinstance(value, tuple):
+        return f"({', '.join(map(literal, value))})"
+    if isinstance(value, int | float):
+        return f"{round(value, 2):.10g}"
+    raise TypeError(f"no literal for {type(value).__name__}")
+
+
+@cache
+def _template() -> Template:
+    return environment({"literal": literal}, html=False).get_template("protocol.py.j2")
+
+
+def write_protocol(
+    deck: Deck,
+    lab: Lab,
+    *,
+    title: str,
+    names: Mapping[Place, str],
+    volumes: Mapping[Place, float],
+) -> bytes:
+    """`names` says what each well holds or will hold, and `volumes` how much it starts with."""
+    labware = {
+        plate: lab.samples.labware if plate_kind(plate) == "samples" else lab.pools.labware
+        for plate in deck.plates
+    }
+    touched = {
+        place
+        for step in deck.steps
+        for end in (step.source, step.destination)
+        for place in reached(end, step.channels)
+    }
+    wells = sorted(
+        touched,
+        key=lambda place: (list(deck.plates).index(place.plate), down_columns(place.well)),
+    )
+    channels = sorted({step.channels for step in deck.steps})
+    source = _template().render(
+        title=visible(title),
+        lab=lab,
+        robot=ROBOT_TITLES[lab.robot.model],
+        trash_slot=slot_name(lab.robot.model, TRASH_SLOT),
+        deck=deck,
+        plates=[
+            (plate, slot, labware[plate].name, plate_kind(plate))
+            for plate, slot in deck.plates.items()
+        ],
+        custom={
+            ware.name: textwrap.wrap(json.dumps(ware.custom), 80, drop_whitespace=False)
+            for ware in labware.values()
+            if ware.custom
+        },
+        pipettes={number: lab.robot.pipette(number) for number in channels},
+        one_nozzle=lab.robot.single is None and 1 in channels,
+        wells=[(*place, visible(names[place]), volumes.get(place, 0)) for place in wells],
+        steps=[(step, visible(step_title(step, names))) for step in deck.steps],
+        tips=tips_used(deck.steps),
+        rim_clearance_mm=RIM_CLEARANCE_MM,
+    )
+    return source.encode("ascii")

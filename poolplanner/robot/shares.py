@@ -1,0 +1,30 @@
+"""How much each member gives to a pool."""
+
+import math
+
+from poolplanner.errors import InputError
+from poolplanner.lab.settings import Lab
+
+
+def share_ul(lab: Lab, people: float, need_ul: float, least_ul: float, usual_ul: float) -> float:
+    """The volume for each of `people`: the usual one where it fits, and enough to fill the need.
+
+    `least_ul` is the smallest share that the pipettes can measure.
+    """
+    working = lab.pools.labware.shape.working_ul
+    least = max(least_ul, need_ul / people)
+    if least * people > working + 1e-6:
+        raise InputError(
+            f"A pool of {people:.0f} would overflow {lab.pools.labware.name}: the pipette measures no "
+            f"less than {least_ul:g} µL, and a well takes {math.floor(working)} µL. Use "
+            f"--max-pool {math.floor(working / least_ul)} or less, a finer pipette or larger wells."
+        )
+    whole = max(math.ceil(least - 1e-6), min(usual_ul, math.floor(working / people)))
+    return whole if whole * people <= working else least
+
+
+def sample_draw_ul(lab: Lab, pool_size: int) -> float:
+    """What one test in a pool of this size takes from a sample that goes straight into it."""
+    least = max(pipette.min_ul for pipette in (lab.robot.single, lab.robot.eight) if pipette)
+    least = min(least, lab.pools.labware.shape.working_ul / pool_size)
+    return share_ul(lab, pool_size, lab.pools.smallest_pool_ul, least, lab.samples.draw_ul)
