@@ -38,6 +38,8 @@ class Gap:
     target: str | None
     kind: Literal["omitted", "unused", "missing"]
     dye: str | None = None
+    reason: str | None = None
+    """Why a result is missing, and what would settle it."""
 
 
 @dataclass(frozen=True)

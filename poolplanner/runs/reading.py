@@ -28,13 +28,26 @@ def read(
     # A lone word would otherwise be taken letter by letter.
     words = (no_amplification,) if isinstance(no_amplification, str) else tuple(no_amplification)
     hints = ExportHints(
-        sheet, well_column, target_column, cq_column, plate_size, words, empty_cq, encoding
+        sheet=sheet,
+        well_column=well_column,
+        target_column=target_column,
+        cq_column=cq_column,
+        plate_size=plate_size,
+        no_amplification=words,
+        empty_cq=empty_cq,
+        encoding=encoding,
     )
-    path = Path(file)
-    return _as_json(read_export(read_bytes(path), path.name, hints))
+    return export_as_json(load_export(Path(file), hints))
 
 
-def _as_json(export: Export) -> dict[str, Any]:
+def load_export(path: Path, hints: ExportHints) -> Export:
+    return read_export(read_bytes(path), path.name, hints)
+
+
+def export_as_json(export: Export) -> dict[str, Any]:
+    def gaps(kind: str) -> list[dict[str, str | None]]:
+        return [{"well": gap.well, "target": gap.target} for gap in export.gaps if gap.kind == kind]
+
     return {
         "format": export.format,
         "readings": [
@@ -47,10 +60,9 @@ def _as_json(export: Export) -> dict[str, Any]:
             if reading.doubt
         ],
         "results": [{"well": row.well, "result": row.result} for row in export.verdicts],
-        **{
-            kind: [{"well": g.well, "target": g.target} for g in export.gaps if g.kind == kind]
-            for kind in ("omitted", "unused", "missing")
-        },
+        "omitted": gaps("omitted"),
+        "unused": gaps("unused"),
+        "missing": gaps("missing"),
         "columns": [{"role": role, "header": header} for role, header in export.columns],
         "notes": list(export.notes),
     }
