@@ -2,9 +2,11 @@
 
 import io
 import sys
+from typing import Annotated
 
 import typer
 
+from poolplanner.cli import plan, practice, read, run, survey_design
 from poolplanner.cli.console import say
 from poolplanner.errors import PoolplannerError
 
@@ -14,7 +16,47 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
+    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
 )
+survey = typer.Typer(
+    help="Classify a population's infection rate as low or high.", no_args_is_help=True
+)
+
+for command in (
+    practice.demo,
+    practice.init,
+    plan.plan,
+    run.results,
+    run.status,
+    run.check,
+    run.restart,
+    run.undo,
+    read.read,
+    practice.rehearse,
+):
+    app.command()(command)
+survey.command("design")(survey_design.design)
+survey.command("plan")(plan.survey_plan)
+for shared in (run.results, run.status, run.undo):
+    survey.command(hidden=True)(shared)
+app.add_typer(survey, name="survey")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        say(f"poolplanner {version('poolplanner')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Typer takes the options that come before a command from this signature."""
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -27,3 +69,12 @@ def main(arguments: list[str] | None = None) -> None:
     except PoolplannerError as error:
         say(f"Error: {error}", "red", stderr=True)
         sys.exit(error.exit_code)
+    except OSError as error:
+        # Such as a full disk under the temporary folder, or a share that has gone away.
+        where = f"{error.filename}: " if error.filename else ""
+        say(
+            f"Error: {where}{error.strerror or error}. Mend that, and try again.",
+            "red",
+            stderr=True,
+        )
+        sys.exit(1)

@@ -24,13 +24,30 @@ def resolve_assay(keys: AssayKeys) -> Assay:
     assay = base.model_copy(update=given)
     assay = assay.model_copy(
         update={
-            "cutoffs": _by_target(assay, "cutoffs", keys.cutoffs),
-            "dyes": _kept(assay, base.dyes) | _by_target(assay, "dyes", keys.dyes),
-            "aliases": _kept(assay, base.aliases) | _by_target(assay, "aliases", keys.aliases),
+            "cutoffs": _by_target(assay, "[assay.cutoffs]", keys.cutoffs),
+            "dyes": _kept(assay, base.dyes),
+            "aliases": _kept(assay, base.aliases),
         }
     )
-    _check_assay(assay)
-    return assay
+    return with_spellings(assay, keys.aliases, keys.dyes)
+
+
+def with_spellings(
+    assay: Assay, aliases: Mapping[str, tuple[str, ...]], dyes: Mapping[str, str]
+) -> Assay:
+    """The assay with more ways to recognise its targets in an export."""
+    more = {
+        target: tuple(dict.fromkeys((*assay.aliases.get(target, ()), *names)))
+        for target, names in _by_target(assay, "An alias", aliases).items()
+    }
+    spelt = assay.model_copy(
+        update={
+            "aliases": assay.aliases | more,
+            "dyes": assay.dyes | _by_target(assay, "[assay.dyes]", dyes),
+        }
+    )
+    _check_assay(spelt)
+    return spelt
 
 
 def _preset(name: str | None) -> Assay:
@@ -65,8 +82,8 @@ def _kept(assay: Assay, values: Mapping[str, Value]) -> dict[str, Value]:
     return {target: value for target, value in values.items() if target in assay.measured}
 
 
-def _by_target(assay: Assay, table: str, values: Mapping[str, Value]) -> dict[str, Value]:
-    return {_target(assay, f"[assay.{table}]", name): value for name, value in values.items()}
+def _by_target(assay: Assay, where: str, values: Mapping[str, Value]) -> dict[str, Value]:
+    return {_target(assay, where, name): value for name, value in values.items()}
 
 
 def _target(assay: Assay, where: str, name: str) -> str:

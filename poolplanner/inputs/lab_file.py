@@ -10,7 +10,7 @@ from poolplanner.errors import InputError
 from poolplanner.inputs.files import decode, read_bytes
 from poolplanner.inputs.lab_assay import resolve_assay, resolve_qpcr
 from poolplanner.inputs.lab_hardware import resolve_hardware
-from poolplanner.inputs.lab_keys import validate_keys
+from poolplanner.inputs.lab_keys import LabKeys, validate_keys
 from poolplanner.lab.settings import Lab, Pooling
 
 LAB_FORMAT = 1
@@ -26,10 +26,10 @@ def read_lab(
     cutoff: float | None = None,
 ) -> Lab:
     """The settings of the lab file at `path`, or the defaults. Options override the file."""
-    tables = _tables(decode(read_bytes(path), path.name), path.name) if path else {}
+    tables = _tables(path) if path else {}
     if isinstance(tables.get("assay"), dict):
         _drop_other_assay(tables["assay"], assay, targets)
-    options = {
+    options: dict[str, dict[str, object]] = {
         "robot": {"model": robot},
         "assay": {
             "name": assay,
@@ -46,6 +46,15 @@ def read_lab(
     except InputError as error:
         if path is None:
             raise
+        raise InputError(f"{path.name}: {error}") from None
+
+
+def read_lab_keys(path: Path) -> LabKeys:
+    """Only what the file itself says."""
+    tables = _tables(path)
+    try:
+        return validate_keys(tables)
+    except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
 
 
@@ -76,7 +85,9 @@ def _drop_other_assay(own: dict[str, Any], name: str | None, targets: Sequence[s
             own.pop(key, None)
 
 
-def _tables(text: str, name: str) -> dict[str, Any]:
+def _tables(path: Path) -> dict[str, Any]:
+    name = path.name
+    text = decode(read_bytes(path), name)
     # Pasting from a mail or a word processor brings no-break spaces.
     lines = re.split(r"\r\n|\r|\n", text.replace("\u00a0", " "))
     try:
@@ -91,7 +102,8 @@ def _tables(text: str, name: str) -> dict[str, Any]:
     if tables.get("format", LAB_FORMAT) != LAB_FORMAT:
         raise InputError(
             f"{name} is in lab file format {tables['format']}, and this poolplanner reads format "
-            f"{LAB_FORMAT}. Install a newer poolplanner. (The qPCR plate's format goes under [qpcr].)"
+            f"{LAB_FORMAT}. Install a newer poolplanner. "
+            "(The qPCR plate's format goes under [qpcr].)"
         )
     return {
         table: _lower_keys(keys, name) if isinstance(keys, dict) else keys

@@ -63,7 +63,7 @@ def lay_out(
             runs.append((set(), []))
         runs[-1][0].update(plates)
         runs[-1][1].extend(tip)
-    decks = []
+    decks: list[Deck] = []
     for plates, run in runs:
         start = first_tip if not decks else "A1"
         placed = _place_plates([plate for plate in kinds if plate in plates], kinds, slots)
@@ -101,7 +101,7 @@ def _place_racks(steps: Sequence[Step], lab: Lab, first_tip: str, slots: _Slots)
         tips[lab.robot.pipette(channels).tips] += channels
     # With two kinds of tip, each keeps to its own slots whether or not the other is needed.
     kinds = list(dict.fromkeys(p.tips for p in (lab.robot.eight, lab.robot.single) if p))
-    racks = {}
+    racks: dict[int, str] = {}
     for i, kind in enumerate(kinds):
         if tips[kind]:
             columns = math.ceil((tips[kind] + PLATE_96.by_column().index(first_tip)) / NOZZLES)

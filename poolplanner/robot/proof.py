@@ -14,7 +14,7 @@ from poolplanner.robot.timing import Timeline, timeline
 SHARE_TOLERANCE = 0.01
 PROVED = (
     "Each protocol passed the Opentrons analysis.",
-    "Each pool holds its planned samples and no other, in equal shares, mixed, and enough to extract.",
+    "Each pool holds just its planned samples, in equal shares, mixed, and enough to extract.",
     "No tip enters two samples, or brings even residue to a well where it does not belong.",
     "Nothing is carried into a sample, a control well or an unplanned well of a pool plate.",
     "No well overflows, and no draw goes into the dead volume or comes from above the liquid.",

@@ -15,9 +15,9 @@ def share_ul(lab: Lab, people: float, need_ul: float, least_ul: float, usual_ul:
     least = max(least_ul, need_ul / people)
     if least * people > working + 1e-6:
         raise InputError(
-            f"A pool of {people:.0f} would overflow {lab.pools.labware.name}: the pipette measures no "
-            f"less than {least_ul:g} µL, and a well takes {math.floor(working)} µL. Use "
-            f"--max-pool {math.floor(working / least_ul)} or less, a finer pipette or larger wells."
+            f"A pool of {people:.0f} would overflow {lab.pools.labware.name}: the pipette "
+            f"measures no less than {least_ul:g} µL, and a well takes {math.floor(working)} µL. "
+            f"Use --max-pool {math.floor(working / least_ul)}, a finer pipette or larger wells."
         )
     whole = max(math.ceil(least - 1e-6), min(usual_ul, math.floor(working / people)))
     return whole if whole * people <= working else least

@@ -19,9 +19,9 @@ ACROSS_MM_S = 400.0
 VERTICAL_MM_S = 125.0
 CLEARANCE_MM = 10.0
 MODEL = (
-    f"{PICK_UP_S:g} s a pick-up, {DROP_S:g} s a drop, {BLOW_OUT_S:g} s a blow-out, volume over flow "
-    f"rate, waits, and travel at {ACROSS_MM_S:g} mm/s across and {VERTICAL_MM_S:g} mm/s up and down; "
-    "pauses are not counted"
+    f"{PICK_UP_S:g} s a pick-up, {DROP_S:g} s a drop, {BLOW_OUT_S:g} s a blow-out, volume over "
+    f"flow rate, waits, and travel at {ACROSS_MM_S:g} mm/s across and {VERTICAL_MM_S:g} mm/s up "
+    "and down; pauses are not counted"
 )
 
 _FIXED_S = {

@@ -1,0 +1,156 @@
+"""The commands that carry a run on: `results`, `status`, `check`, `restart` and `undo`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import poolplanner
+from poolplanner.cli.bench_options import Pdf, Run
+from poolplanner.cli.console import print_json, progress, say, say_next
+from poolplanner.cli.options import Json
+from poolplanner.cli.summaries import say_notes, say_outcomes, say_standing
+from poolplanner.errors import InputError
+from poolplanner.text import count, listing
+
+
+def results(
+    run: Run,
+    files: Annotated[
+        list[Path] | None, typer.Argument(metavar="FILE...", help="The stage's qPCR exports.")
+    ] = None,
+    plate: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Which qPCR plate a file without pool names is from."),
+    ] = None,
+    partial: Annotated[
+        bool, typer.Option("--partial", help="The plate's other wells follow in another file.")
+    ] = False,
+    override: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="WELL=RESULT",
+            help="A supervisor's result for a qPCR well, such as D2=inconclusive. Repeatable.",
+        ),
+    ] = None,
+    reason: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="Who overrides, and why.")
+    ] = None,
+    alias: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TARGET=NAME", help="What the export calls a target. Repeatable."),
+    ] = None,
+    lab: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Take [export], aliases and dyes from this lab file."),
+    ] = None,
+    pdf: Pdf = False,
+) -> None:
+    """Read the stage's qPCR exports; write the next stage, or the calls."""
+    from poolplanner.runs.folder import read_run
+
+    with progress() as report:
+        summary = poolplanner.results(
+            run,
+            _expanded(files or []),
+            plates=plate or (),
+            overrides=_pairs("--override", override, "D2=inconclusive"),
+            reason=reason,
+            partial=partial,
+            aliases=_pairs("--alias", alias, "RP=RNaseP"),
+            lab=lab,
+            pdf=pdf,
+            progress=report,
+        )
+    record = read_run(run)
+    if summary["outcomes"]:
+        say_outcomes(record)
+        say_standing(record, summary)
+    elif summary["finished"] or not (record.current.results.files or override):
+        say_standing(record, summary)
+    else:
+        say_notes(summary)
+        say(f"Kept. Stage {summary['stage']} is not complete yet, so no call has changed.")
+        say_next(summary["next"])
+
+
+def status(run: Run, as_json: Json = False) -> None:
+    """Say where a run stands, and the next thing to do."""
+    from poolplanner.runs.folder import read_run
+    from poolplanner.runs.standing import status_of
+
+    record = read_run(run)
+    summary = status_of(record, run)
+    if as_json:
+        print_json(summary)
+        return
+    if not record.history():
+        say(f"{count(len(record.samples), 'sample')}, and no results yet.")
+    say_standing(record, summary)
+
+
+def check(
+    run: Run,
+    simulator: Annotated[
+        Path | None,
+        typer.Option(metavar="PYTHON", help="Another Python, with another opentrons version."),
+    ] = None,
+    pdf: Pdf = False,
+) -> None:
+    """Prove the stage's protocol files again, as they are on disk."""
+    with progress() as report:
+        summary = poolplanner.check(run, simulator=simulator, pdf=pdf, progress=report)
+    files = listing(protocol["file"] for protocol in summary["protocols"])
+    version = summary["simulator_version"]
+    say(f"Stage {summary['stage']} is proved: {files}, with opentrons {version}.", "bold")
+    for claim in summary["proved"]:
+        say(f"  {claim}")
+    say_next(summary["next"])
+
+
+def restart(
+    run: Run,
+    step: Annotated[
+        int,
+        typer.Option("--from", metavar="STEP", help='The step after the last "Step N done".'),
+    ],
+) -> None:
+    """Write a proved protocol for the rest of an interrupted robot run."""
+    with progress() as report:
+        summary = poolplanner.restart(run, step=step, progress=report)
+    say(
+        f"Proved: with every step before {step} done, this completes each pool exactly once.",
+        "bold",
+    )
+    say_next(summary["next"])
+
+
+def undo(
+    run: Run,
+    reason: Annotated[str, typer.Option(metavar="TEXT", help="Why. The record keeps it.")],
+) -> None:
+    """Take back the last results. Nothing is lost."""
+    from poolplanner.runs.folder import read_run
+
+    summary = poolplanner.undo(run, reason=reason)
+    say_standing(read_run(run), summary)
+
+
+def _pairs(option: str, given: list[str] | None, example: str) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in given or ():
+        key, _, value = (part.strip() for part in text.partition("="))
+        if not key or not value:
+            raise InputError(f'{option} "{text}" needs two sides, as in {option} {example}.')
+        if pairs.setdefault(key, value) != value:
+            raise InputError(f"{option} gives {key} twice. Keep one.")
+    return pairs
+
+
+def _expanded(files: list[Path]) -> list[Path]:
+    """Windows shells pass `*.csv` on as it is."""
+    return [
+        match
+        for file in files
+        for match in (sorted(file.parent.glob(file.name)) if "*" in file.name else []) or [file]
+    ]

@@ -1,0 +1,124 @@
+"""A run's stages and calls, as the terminal shows them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from poolplanner.cli.console import say, say_next, show, warn
+from poolplanner.cli.plate_picture import plate_picture
+from poolplanner.text import count, listing, visible
+
+if TYPE_CHECKING:
+    from poolplanner.runs.record import Record, Stage
+
+_MARKS = {
+    "positive": ("+", "bold red"),
+    "negative": ("-", "green"),
+    "inconclusive": ("?", "bold yellow"),
+    "invalid": ("x", "bold yellow"),
+}
+_MOST_NOTES = 12
+
+
+def say_notes(summary: Mapping[str, Any]) -> None:
+    for note in summary.get("notes", ()):
+        say(visible(note))
+    for warning in summary.get("warnings", ()):
+        warn(visible(warning))
+
+
+def say_stage(stage: "Stage") -> None:
+    plan, proof = stage.plan, stage.proof
+    sizes = sorted({len(pool.members) for pool in plan.pools})
+    size = str(sizes[0]) if len(sizes) == 1 else f"{sizes[0]} to {sizes[-1]}"
+    pools = (
+        count(len(plan.pools), "single test")
+        if size == "1"
+        else f"{count(len(plan.pools), 'pool')} of {size}"
+    )
+    say(f"Stage {plan.number}: {pools}, proved with opentrons {proof.simulator}.", "bold")
+    runs = f" in {len(plan.decks)} protocols" * (len(plan.decks) > 1)
+    say(
+        f"Robot: about {count(max(1, round(proof.minutes)), 'minute')}{runs}, "
+        f"{count(proof.tips, 'tip')} in {count(proof.pick_ups, 'pick-up')}."
+    )
+
+
+def say_outcomes(record: "Record") -> None:
+    """The latest stage that has results, drawn on its qPCR plates."""
+    tests = record.history()[-1]
+    stage = record.stages[len(record.history()) - 1]
+    grid = record.lab.qpcr.grid
+    marked = [(pool, _MARKS[result.outcome]) for pool, result in tests]
+    marked += [
+        (c, ("PC" if c.role == "positive-control" else "NC", "dim")) for c in stage.plan.controls
+    ]
+    plates: dict[str, dict[str, tuple[str, str]]] = defaultdict(dict)
+    for pool, mark in marked:
+        for place in [reaction.place for reaction in pool.reactions] if grid else [pool.place]:
+            plates[place.plate][place.well] = mark
+    for plate, cells in plates.items():
+        say(plate, "bold")
+        show(plate_picture(grid or record.lab.pools.labware.grid, cells))
+    counts = Counter(str(result.outcome) for _, result in tests)
+    parts = [
+        f"{counts[name]} {name} ({mark})" for name, (mark, _) in _MARKS.items() if counts[name]
+    ]
+    say(f"Stage {stage.plan.number} pools: {', '.join(parts)}.")
+    unclear = [(p, r) for p, r in tests if r.note and r.note != "typed in"]
+    for pool, result in unclear[:_MOST_NOTES]:
+        say(
+            visible(
+                f"  {pool.reactions[0].place.well} {pool.name} is {result.outcome}: {result.note}."
+            )
+        )
+    if len(unclear) > _MOST_NOTES:
+        say(f"  ... and {len(unclear) - _MOST_NOTES} more, in the report.")
+
+
+def say_calls(record: "Record") -> None:
+    standing = record.standing
+    tests = count(sum(map(len, record.history())), "test")
+    if record.finished:
+        stages = count(len(record.stages), "stage")
+        say(f"Finished: {count(len(record.samples), 'sample')}, {tests}, {stages}.", "bold")
+    if record.survey:
+        if record.finished:
+            verdict = (
+                f"The infection rate is {standing.decision}" if standing.decision else "No decision"
+            )
+            say(f"{verdict}: {standing.reason}. This diagnoses nobody.", "bold")
+        elif standing.reason:
+            say(f"No decision yet, after {tests}: {standing.reason}.")
+    else:
+        counts: Counter[str] = Counter(call.result for call in standing.calls)
+        parts = [f"{counts[name]:,} {name}" for name in (*_MARKS, "pending") if counts[name]]
+        say(f"Samples: {', '.join(parts)}" + ("." if record.finished else f", after {tests}."))
+        _say_named_calls(record)
+    if (rate := standing.estimate) and record.finished:
+        say(f"Infection rate: {rate.value:.1%} (95% interval {rate.low:.1%} to {rate.high:.1%}).")
+
+
+def _say_named_calls(record: "Record") -> None:
+    calls = list(zip(record.samples, record.standing.calls, strict=True))
+    for result in ("positive", "inconclusive", "invalid"):
+        if named := [f"{s.id} ({s.place})" for s, call in calls if call.result == result]:
+            say(visible(f"{result.capitalize()}: {listing(named, most=20)}"), _MARKS[result][1])
+    if flagged := [
+        s.id for s, call in calls if call.flag and call.result in ("positive", "negative")
+    ]:
+        warn(
+            visible(
+                f"Results disagree for {listing(flagged)}. Read the report before releasing them."
+            )
+        )
+
+
+def say_standing(record: "Record", summary: Mapping[str, Any]) -> None:
+    if record.history():
+        say_calls(record)
+    say_notes(summary)
+    if not record.finished:
+        say()
+        say_stage(record.current)
+    say_next(summary["next"])

@@ -1,0 +1,98 @@
+"""What the reports are told about a run."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from poolplanner.analysis.prevalence import Estimate
+from poolplanner.analysis.survey_model import Hypotheses, SurveyFigures
+from poolplanner.assay.measurements import Concern, PoolResult
+from poolplanner.lab.pools import Pool
+from poolplanner.lab.samples import Sample
+from poolplanner.lab.settings import Lab
+from poolplanner.robot.stage import StagePlan
+from poolplanner.strategies.calls import Finding
+from poolplanner.strategies.outcome import Outcome
+
+Test = tuple[Pool, PoolResult]
+
+
+@dataclass(frozen=True)
+class SurveyView:
+    hypotheses: Hypotheses
+    figures: SurveyFigures
+    procedure: Sequence[str]
+    seed: int
+    decision: str | None
+    reason: str
+
+
+@dataclass(frozen=True)
+class SampleReport:
+    sample: Sample
+    call: Finding
+    tests: Sequence[Test]
+    note: str
+    needs_attention: bool
+    pool_size: int | None
+    """The smallest negative pool that held it, if its negative is pooled."""
+
+
+@dataclass(frozen=True)
+class RunView:
+    name: str
+    made_up: bool
+    finished: bool
+    lab: Lab
+    strategy: str
+    samples: Sequence[Sample]
+    plans: Sequence[StagePlan]
+    history: Sequence[Sequence[Test]]
+    calls: Sequence[Finding]
+    concerns: Sequence[Concern]
+    estimate: Estimate | None
+    survey: SurveyView | None
+    events: Sequence[str]
+
+    @property
+    def tests_used(self) -> int:
+        return sum(map(len, self.history))
+
+    @cached_property
+    def sample_reports(self) -> list[SampleReport]:
+        tests = defaultdict(list)
+        for pool, result in (test for stage in self.history for test in stage):
+            for member in pool.members:
+                tests[member].append((pool, result))
+        concerns = defaultdict(list)
+        for concern in self.concerns:
+            for member in concern.samples:
+                concerns[member].append(concern.text)
+        return [
+            _sample_report(self.samples[i], call, tests[i], concerns[i])
+            for i, call in enumerate(self.calls)
+        ]
+
+
+def _sample_report(
+    sample: Sample, call: Finding, tests: Sequence[Test], concerns: Sequence[str]
+) -> SampleReport:
+    flags = [text for text in (call.flag, *concerns) if text]
+    notes = list(flags)
+    size = None
+    if (call.result, call.basis) == ("negative", "pooled"):
+        size = min(len(pool.members) for pool, r in tests if r.outcome == Outcome.NEGATIVE)
+        notes.append(f"Tested in a pool of {size}, where a low load can be missed.")
+    elif call.basis == "assumed":
+        notes.append("No test showed this: it follows only from --assume-at-most.")
+    elif call.basis == "inferred":
+        notes.append("It follows from its pools, and had no positive test of its own.")
+    attention = bool(flags) or call.result in ("inconclusive", "invalid")
+    return SampleReport(sample, call, tests, " ".join(notes), attention, size)
+
+
+def evidence_text(pool: Pool, result: PoolResult) -> str:
+    size = "alone" if len(pool.members) == 1 else f"pool of {len(pool.members)}"
+    details = [text for text in (result.cq_text(), result.note, ", ".join(result.files)) if text]
+    return f"{pool.name} ({size}) {result.outcome} [{' / '.join(details)}]"

@@ -1,0 +1,80 @@
+"""A stage as it is pipetted. A run stores this and never works it out again."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from poolplanner.lab.pools import Pool
+from poolplanner.lab.samples import Sample
+from poolplanner.lab.wells import Place
+from poolplanner.robot.deck import Deck
+from poolplanner.robot.steps import Step
+from poolplanner.robot.timing import Timeline
+
+
+@dataclass(frozen=True)
+class Subpool:
+    number: int
+    place: Place
+    members: tuple[int, ...]
+
+    @property
+    def name(self) -> str:
+        return f"SUB{self.number + 1}"
+
+
+@dataclass(frozen=True)
+class StagePlan:
+    number: int
+    tag: str
+    pools: tuple[Pool, ...]
+    controls: tuple[Pool, ...]
+    subpools: tuple[Subpool, ...]
+    """Those that this stage makes or draws from."""
+    parts: tuple[tuple[Place, str], ...]
+    """Each part-pool, and the name of the pool or subpool that it goes into."""
+    decks: dict[str, Deck]
+    """By the name of the protocol file, in running order."""
+
+    @property
+    def folder(self) -> str:
+        return f"stage-{self.number:02}"
+
+    @property
+    def tested(self) -> tuple[Pool, ...]:
+        return (*self.pools, *self.controls)
+
+    @property
+    def qpcr_plates(self) -> list[str]:
+        return list(dict.fromkeys(control.qpcr_plate for control in self.controls))
+
+    def steps(self) -> Iterator[Step]:
+        for deck in self.decks.values():
+            yield from deck.steps
+
+    def names(self, samples: Sequence[Sample]) -> dict[Place, str]:
+        return {
+            **{sample.place: sample.id for sample in samples},
+            **{pool.place: pool.name for pool in self.tested},
+            **{subpool.place: subpool.name for subpool in self.subpools},
+            **{place: f"part of {name}" for place, name in self.parts},
+        }
+
+
+@dataclass(frozen=True)
+class StageProof:
+    simulator: str
+    hashes: dict[str, str]
+    """SHA-256, by protocol file."""
+    timelines: dict[str, Timeline]
+    pick_ups: int
+    tips: int
+    made: tuple[tuple[Place, dict[str, float]], ...]
+    """What the replay left in each new pool and subpool: µL by sample ID."""
+    drawn: tuple[tuple[Place, float], ...]
+    """What the replay took from each sample and older subpool."""
+    edited: bool = False
+    """Whether a protocol was changed by hand, so that the map may differ from it."""
+
+    @property
+    def minutes(self) -> float:
+        return round(sum(timeline.minutes for timeline in self.timelines.values()), 1)

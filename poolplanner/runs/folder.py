@@ -1,0 +1,128 @@
+"""Opening a run folder: for reading, or locked for a change."""
+
+import hashlib
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from poolplanner.errors import InputError, Refusal
+from poolplanner.runs import journal
+from poolplanner.runs.record import RECORD, Record, parse_record
+
+LOCK = ".lock"
+_LOCK_WAIT_S = 2
+
+
+def sha256(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+@dataclass(frozen=True)
+class LockedRun:
+    path: Path
+    job: str
+    already_done: bool
+    """This very command was cut short before, and opening the folder has just finished it."""
+
+    def load(self) -> Record:
+        return _load(self.path)
+
+    def save(self, record: Record, files: journal.Changes) -> None:
+        journal.commit(self.path, {**files, RECORD: record.to_bytes()}, self.job)
+
+
+def read_run(path: Path) -> Record:
+    """Takes no lock unless a change is under way, so it works on a read-only copy."""
+    if (path / journal.JOURNAL).exists():
+        with change_run(path, "read") as run:
+            return run.load()
+    return _load(path)
+
+
+@contextmanager
+def change_run(path: Path, *job: object) -> Iterator[LockedRun]:
+    if not (path / RECORD).exists() and not (path / journal.JOURNAL).exists():
+        raise _not_a_run(path)
+    with _locked(path, job) as run:
+        yield run
+
+
+@contextmanager
+def new_run(path: Path, *job: object) -> Iterator[LockedRun]:
+    """A folder that holds no run. If nothing is saved, whatever was created is removed."""
+    if path.exists() and not path.is_dir():
+        raise InputError(f"{path} is a file. Name a new folder for the run.")
+    created = [folder for folder in (path, *path.parents) if not folder.exists()]
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        _remove_empty(created)
+        raise InputError(f"The folder {path} cannot be made ({error.strerror}).") from None
+    mine = False
+    try:
+        with _locked(path, job) as run:
+            mine = True
+            ours = (RECORD, "calls.csv", "report.html", "stage-01")
+            if not run.already_done and any((path / name).exists() for name in ours):
+                raise Refusal(
+                    f"{path} already holds a run, or files of one, and a run is never "
+                    "overwritten. Name a new folder."
+                )
+            yield run
+    finally:
+        unsaved = not (path / RECORD).exists() and not (path / journal.JOURNAL).exists()
+        if unsaved and mine:
+            shutil.rmtree(path / journal.STAGING, ignore_errors=True)
+            with suppress(OSError):
+                (path / LOCK).unlink()
+        if unsaved:
+            _remove_empty(created)
+
+
+@contextmanager
+def _locked(path: Path, job: tuple[object, ...]) -> Iterator[LockedRun]:
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(path / LOCK, timeout=_LOCK_WAIT_S)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise Refusal(
+            f"Another poolplanner command is working on {path}. Wait for it to end, then look at "
+            "`poolplanner status`."
+        ) from None
+    except OSError as error:
+        raise Refusal(journal.explain(error, path)) from None
+    try:
+        name = sha256(ascii(job).encode())
+        yield LockedRun(path, name, already_done=journal.recover(path) == name)
+    finally:
+        lock.release()
+
+
+def _load(path: Path) -> Record:
+    try:
+        data = (path / RECORD).read_bytes()
+    except (FileNotFoundError, NotADirectoryError):
+        raise _not_a_run(path) from None
+    except OSError as error:
+        raise InputError(f"{path / RECORD} cannot be read ({error.strerror}).") from None
+    return parse_record(data, str(path / RECORD))
+
+
+def _not_a_run(path: Path) -> InputError:
+    above = next((folder for folder in path.parents[:2] if (folder / RECORD).is_file()), None)
+    if above and path.exists():
+        return InputError(f"{path} is inside a run. Name the run's own folder: {above}")
+    if path.is_file():
+        return InputError(f"{path} is a file. Name the run's folder first, and any files after it.")
+    state = f"has no {RECORD}, so it is not a run" if path.exists() else "does not exist"
+    return InputError(f"{path} {state}. Name the folder that `poolplanner plan` made.")
+
+
+def _remove_empty(folders: list[Path]) -> None:
+    with suppress(OSError):
+        for folder in folders:
+            folder.rmdir()

@@ -1,0 +1,98 @@
+"""`plan`: begin a run that gives each sample a result."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, Unpack
+
+from poolplanner.analysis.dilution import share_missed
+from poolplanner.errors import InputError
+from poolplanner.robot.arranging import arrange
+from poolplanner.runs.beginning import Beginning, BenchOptions, Files, begin, job_of
+from poolplanner.runs.folder import LockedRun, new_run
+from poolplanner.runs.individuals import DO_NOT_POOL_ABOVE, draft_of
+from poolplanner.runs.standing import status_of
+from poolplanner.runs.starting import describe, make_rules
+from poolplanner.runs.volumes import forecast
+from poolplanner.strategies.journeys import journeys
+from poolplanner.strategies.rules import Pool, Rules
+from poolplanner.strategies.search import resume
+
+DEFAULT_MAX_POOL = 32
+_LARGEST_AUTHORISED_POOL = 10
+
+
+def plan(
+    run: str | Path,
+    *,
+    samples: Files,
+    strategy: str,
+    prevalence: float | None = None,
+    max_pool: int | None = None,
+    max_stages: int | None = None,
+    confirm: bool = True,
+    retest: bool = True,
+    assume_at_most: int | None = None,
+    **options: Unpack[BenchOptions],
+) -> dict[str, Any]:
+    """Make the run folder, with a proved stage 1. Returns `status`, with `notes` added."""
+    choices: dict[str, Any] = {
+        "prevalence": prevalence,
+        "max_pool": max_pool,
+        "max_stages": max_stages,
+        "confirm": confirm,
+        "retest": retest,
+        "assume_at_most": assume_at_most,
+    }
+    with new_run(Path(run), *job_of("plan", samples, strategy, **choices, **options)) as folder:
+        if folder.already_done:
+            return status_of(folder.load(), folder.path) | {"notes": []}
+        return first_stage(folder, begin(samples, options), strategy, choices)
+
+
+def first_stage(
+    folder: LockedRun, beginning: Beginning, strategy: str, choices: dict[str, Any]
+) -> dict[str, Any]:
+    """`choices` are keywords of `start`; where they are None, the lab file speaks."""
+    rules = _rules(beginning, strategy, choices)
+    beginning.progress("Stage 1: choosing the pools")
+    pools = resume(rules).pools
+    places = [sample.place for sample in beginning.samples]
+    record = beginning.record(
+        folder, arrange(pools, len(places), places, beginning.lab), rules, None
+    )
+    draft = draft_of(record, pools)
+    warnings = [*forecast(record, draft.work.steps, journeys(rules)), *_warnings(rules)]
+    notes = [*describe(rules), *_dilution_note(pools)]
+    return beginning.finish(folder, record, draft, notes, warnings)
+
+
+def _rules(beginning: Beginning, strategy: str, choices: dict[str, Any]) -> Rules:
+    from_lab = {key: value for key, value in beginning.lab.pooling if value is not None}
+    given = {key: value for key, value in choices.items() if value is not None}
+    settled: dict[str, Any] = {"max_pool": DEFAULT_MAX_POOL} | from_lab | given
+    rules = make_rules(strategy, len(beginning.samples), **settled)
+    if rules.max_pool <= beginning.largest_pool:
+        return rules
+    # A later stage must never ask for a pool that the hardware cannot make.
+    try:
+        limited: dict[str, Any] = settled | {"max_pool": beginning.largest_pool}
+        return make_rules(strategy, len(beginning.samples), **limited)
+    except InputError as error:
+        raise InputError(
+            f"With the smallest volume that the pipettes measure, a well of "
+            f"{beginning.lab.pools.labware.name} holds {beginning.largest_pool} samples. {error}"
+        ) from None
+
+
+def _warnings(rules: Rules) -> Iterator[str]:
+    if (rules.prevalence or 0) > DO_NOT_POOL_ABOVE and rules.strategy != "individual":
+        yield "Above 20% positives, pooling does not pay. Consider --strategy individual."
+
+
+def _dilution_note(pools: Sequence[Pool]) -> Iterator[str]:
+    largest = max(map(len, pools))
+    if largest > _LARGEST_AUTHORISED_POOL:
+        yield (
+            f"Pools of {largest} may dilute about {share_missed(largest):.0%} of positives out of "
+            "sight. Use a size that your lab has validated (--max-pool)."
+        )

@@ -1,0 +1,119 @@
+"""Taking in a stage's exports: the right files, each once, with their controls passed."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import PurePath
+
+from poolplanner.assay.identity import fingerprint, own_names, plate_of
+from poolplanner.assay.judging import index
+from poolplanner.assay.overrides import read_overrides, refuse_blind_negatives
+from poolplanner.errors import InputError, Refusal
+from poolplanner.inputs.exports import read_export
+from poolplanner.lab.readings import Export
+from poolplanner.runs.folder import sha256
+from poolplanner.runs.record import Received, Record, Results, now
+from poolplanner.runs.standing import qpcr_plates
+from poolplanner.text import count
+
+_UNSAFE_IN_A_FILE_NAME = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*\ud800-\udfff]')
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+_LONGEST_STEM = 100
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """What one `results` command brings."""
+
+    files: Sequence[tuple[str, bytes]]
+    plates: Sequence[str]
+    overrides: Mapping[str, str]
+    reason: str | None
+    partial: bool
+
+
+def receive(record: Record, delivery: Delivery) -> tuple[Results, dict[str, bytes]]:
+    """The current stage's results with the delivery added, and the new files to keep, by name."""
+    plan, earlier = record.current.plan, record.current.results
+    if len(delivery.plates) not in (0, 1, len(delivery.files)):
+        raise InputError(
+            f"--plate is given {len(delivery.plates)} times for "
+            f"{count(len(delivery.files), 'file')}. Give it once for all, or once for each file."
+        )
+    received = list(earlier.files)
+    kept: dict[str, bytes] = {}
+    exports: dict[str, list[tuple[str, Export]]] = {plate: [] for plate in plan.qpcr_plates}
+    for i, (name, data) in enumerate(delivery.files):
+        export = _read(record, name, data)
+        _refuse_reuse(record, name, data, export, received)
+        stated = delivery.plates[i % len(delivery.plates)] if delivery.plates else None
+        plate = plate_of(export, name, plan.tested, plan.number, stated)
+        name = _free_name(name, [file.name for file in received])
+        received.append(
+            Received(
+                name=name,
+                plate=plate,
+                sha256=sha256(data),
+                fingerprint=fingerprint(export),
+                when=now(),
+            )
+        )
+        kept[name] = data
+        exports[plate].append((name, export))
+
+    new = read_overrides(delivery.overrides, delivery.reason, plan.tested)
+    overrides = tuple({o.pool: o for o in (*earlier.overrides, *new)}.values())
+    measurements, notes = [], []
+    for qpcr in qpcr_plates(record, Results(overrides=overrides)):
+        own = [m for m in earlier.measurements if m.place.plate == qpcr.name]
+        accepted, remarks = qpcr.accept(exports[qpcr.name], own, delivery.partial)
+        measurements += accepted
+        notes += remarks
+        notes += [f"{name}: {note}" for name, export in exports[qpcr.name] for note in export.notes]
+    refuse_blind_negatives(overrides, plan.tested, index(measurements))
+    results = Results(
+        files=tuple(received),
+        measurements=tuple(measurements),
+        overrides=overrides,
+        notes=(*earlier.notes, *notes),
+    )
+    return results, kept
+
+
+def _read(record: Record, name: str, data: bytes) -> Export:
+    try:
+        return read_export(data, name, record.lab.export)
+    except InputError as error:
+        if "[export]" not in str(error):
+            raise
+        raise InputError(f"{error} Then give that lab file to this command with --lab.") from None
+
+
+def _refuse_reuse(
+    record: Record, name: str, data: bytes, export: Export, this_stage: Sequence[Received]
+) -> None:
+    """Two real runs never give the same Cq values, but two typed sheets can be alike."""
+    used = [(s.plan.number, file) for s in record.stages[:-1] for file in s.results.files]
+    used += [(record.current.plan.number, file) for file in this_stage]
+    has_numbers = any(reading.cq is not None for reading in export.readings)
+    digest, readings = sha256(data), fingerprint(export)
+    for stage, file in used:
+        if file.sha256 == digest or (has_numbers and file.fingerprint == readings):
+            same = "" if file.name == name else f", as {file.name}"
+            typed = export.verdicts and not own_names(export)
+            raise Refusal(
+                f"{name} was already used for stage {stage}{same}. Give the export of stage "
+                f"{record.current.plan.number}"
+                + (", or add a `name` column of pool names if this sheet is new." if typed else ".")
+            )
+
+
+def _free_name(name: str, taken: Sequence[str]) -> str:
+    """A name that every system accepts, since run folders travel."""
+    safe = PurePath(_UNSAFE_IN_A_FILE_NAME.sub("_", name).rstrip(". ") or "export")
+    stem = "_" * bool(_WINDOWS_DEVICE.fullmatch(safe.name)) + safe.stem[:_LONGEST_STEM]
+    candidate, copy = stem + safe.suffix, 1
+    while candidate.casefold() in map(str.casefold, taken):
+        copy += 1
+        candidate = f"{stem} ({copy}){safe.suffix}"
+    return candidate

@@ -1,0 +1,117 @@
+"""`results`: read a stage's exports, and write the next stage or the final calls."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from poolplanner.assay.judging import index, judge
+from poolplanner.errors import InputError, Refusal
+from poolplanner.inputs.files import read_bytes
+from poolplanner.inputs.lab_assay import with_spellings
+from poolplanner.inputs.lab_file import read_lab_keys
+from poolplanner.reports.pdf import find_browser
+from poolplanner.runs import individuals, surveys
+from poolplanner.runs.beginning import Files, job_of, paths
+from poolplanner.runs.checking import prove_edits
+from poolplanner.runs.folder import change_run
+from poolplanner.runs.papers import proof_papers, run_papers, stage_papers
+from poolplanner.runs.receiving import Delivery, receive
+from poolplanner.runs.record import Record, Standing
+from poolplanner.runs.staging import Draft, Progress, add_stage, quiet
+from poolplanner.runs.standing import awaited, status_of, typed
+
+
+def results(
+    run: str | Path,
+    files: Files = (),
+    *,
+    plates: Sequence[str] = (),
+    overrides: Mapping[str, str] | None = None,
+    reason: str | None = None,
+    partial: bool = False,
+    aliases: Mapping[str, str] | None = None,
+    lab: str | Path | None = None,
+    pdf: bool = False,
+    progress: Progress | None = None,
+) -> dict[str, Any]:
+    """Take in exports of the current stage. Once it has them all, the run moves on.
+
+    Returns `status`, with `notes` added, and `outcomes` by pool name if the stage is complete.
+    """
+    progress = progress or quiet
+    job = job_of("results", paths(files), plates, overrides, reason, partial)
+    with change_run(Path(run), *job) as folder:
+        record = folder.load()
+        if folder.already_done:
+            return status_of(record, folder.path) | {"notes": [], "outcomes": {}}
+        if record.finished:
+            raise Refusal(
+                f"The run is finished, so it takes no more results. To replace the last ones: "
+                f"poolplanner undo {typed(folder.path)} --reason TEXT"
+            )
+        if not paths(files) and not overrides:
+            raise InputError("Name the qPCR export: poolplanner results RUN FILE")
+        if pdf:
+            find_browser()
+        record = _with_spellings(record, aliases or {}, lab)
+        given = [(path.name, read_bytes(path)) for path in paths(files)]
+        received, kept = receive(record, Delivery(given, plates, overrides or {}, reason, partial))
+        plan = record.current.plan
+        notes = list(received.notes[len(record.current.results.notes) :])
+        changes = {f"{plan.folder}/results/{name}": data for name, data in kept.items()}
+        if proof := prove_edits(record, folder.path, progress):
+            record = record.with_current(proof=proof)
+            changes |= proof_papers(record, pdf=False)
+            notes.append("A protocol had been edited. It was proved again as it stands.")
+        record = record.with_current(results=received)
+        outcomes = {}
+        if not awaited(record, received):
+            record, draft = _conclude(record, progress)
+            outcomes = {pool.name: str(r.outcome) for pool, r in record.history()[-1]}
+            if draft:
+                record, protocols = add_stage(record, draft, progress)
+                changes |= stage_papers(record, protocols, pdf=pdf)
+                notes += _same_as_withdrawn(record)
+        folder.save(record, run_papers(record) | changes)
+        return status_of(record, folder.path) | {"notes": notes, "outcomes": outcomes}
+
+
+def _with_spellings(record: Record, aliases: Mapping[str, str], lab: str | Path | None) -> Record:
+    """How exports are read may change during a run. What counts as positive may not."""
+    settings = record.lab
+    assay = settings.assay
+    if lab:
+        keys = read_lab_keys(Path(lab))
+        assay = with_spellings(assay, keys.assay.aliases, keys.assay.dyes)
+        settings = settings.model_copy(update={"export": keys.export})
+    assay = with_spellings(assay, {target: (name,) for target, name in aliases.items()}, {})
+    return record.model_copy(update={"lab": settings.model_copy(update={"assay": assay})})
+
+
+def _conclude(record: Record, progress: Progress) -> tuple[Record, Draft | None]:
+    stage = record.current
+    measured = index(stage.results.measurements)
+    overrides = {override.pool: override for override in stage.results.overrides}
+    outcomes = tuple(
+        judge(pool, measured, record.lab.assay, overrides.get(pool.name))
+        for pool in stage.plan.pools
+    )
+    record = record.with_current(standing=record.standing.model_copy(update={"outcomes": outcomes}))
+    progress(f"Stage {stage.plan.number}: working out what follows")
+    standing: Standing
+    if record.survey:
+        standing, draft = surveys.advance(record, record.survey)
+    else:
+        assert record.rules
+        standing, draft = individuals.advance(record, record.rules)
+    return record.with_current(standing=standing), draft
+
+
+def _same_as_withdrawn(record: Record) -> list[str]:
+    plan = record.current.plan
+    if any(undo.withdrawn and undo.withdrawn.plan.tag == plan.tag for undo in record.undone):
+        return [
+            f"Stage {plan.number} has the same pools and names as the one that was withdrawn. If "
+            "that was already pipetted, use its pools and do not pipette again."
+        ]
+    return []

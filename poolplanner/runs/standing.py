@@ -1,0 +1,93 @@
+"""`status`: where a run stands. It reads the record alone, so it is quick."""
+
+import re
+from collections import Counter
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from poolplanner.assay.judging import index
+from poolplanner.assay.plates import QpcrPlate
+from poolplanner.runs.folder import read_run
+from poolplanner.runs.record import Record, Results
+from poolplanner.text import count, listing
+
+RESULTS = ("positive", "negative", "inconclusive", "invalid", "pending")
+
+
+def status(run: str | Path) -> dict[str, Any]:
+    """Where the run stands, and the next thing to do: what `poolplanner status --json` prints."""
+    return status_of(read_run(Path(run)), Path(run))
+
+
+def status_of(record: Record, path: Path) -> dict[str, Any]:
+    stage, standing = record.current, record.standing
+    waiting = [] if record.finished else awaited(record, stage.results)
+    summary: dict[str, Any] = {
+        "stage": stage.plan.number,
+        "finished": record.finished,
+        "tests_used": sum(map(len, record.history())),
+        "samples": len(record.samples),
+        "pools": 0 if record.finished else len(stage.plan.pools),
+        "protocols": []
+        if record.finished
+        else [f"{stage.plan.folder}/{file}" for file in stage.plan.decks],
+        "waiting_for": waiting,
+        "prevalence": asdict(standing.estimate) if standing.estimate else None,
+        "warnings": [concern.text for concern in standing.concerns],
+    }
+    if record.rules:
+        counts: Counter[str] = Counter(call.result for call in standing.calls)
+        summary["calls"] = {result: counts[result] for result in RESULTS}
+    elif record.finished:
+        summary |= {"decision": standing.decision, "reason": standing.reason}
+    return summary | {"next": _next_step(record, path, waiting)}
+
+
+def qpcr_plates(record: Record, results: Results) -> list[QpcrPlate]:
+    plan = record.current.plan
+    overrides = {override.pool: override for override in results.overrides}
+    plates = []
+    for name in plan.qpcr_plates:
+        tested = [pool for pool in plan.tested if pool.qpcr_plate == name]
+        own = {pool.name: overrides[pool.name] for pool in tested if pool.name in overrides}
+        plates.append(QpcrPlate(name, tested, record.lab, own))
+    return plates
+
+
+def awaited(record: Record, results: Results) -> list[str]:
+    """What the current stage still lacks, a plate at a time."""
+    measured = index(results.measurements)
+    lacking = []
+    for plate in qpcr_plates(record, results):
+        missing = plate.missing(measured)
+        if missing and any(place.plate == plate.name for place, _ in measured):
+            targets = listing(dict.fromkeys(target for _, target in missing))
+            wells = count(len({well for well, _ in missing}), "well")
+            lacking.append(f"{plate.name} ({targets} in {wells})")
+        elif missing:
+            lacking.append(plate.name)
+    return lacking
+
+
+def typed(path: Path) -> str:
+    """A path as it can be typed in cmd, PowerShell and sh alike."""
+    return str(path) if re.fullmatch(r"[\w./\\:-]+", str(path)) else f'"{path}"'
+
+
+def _next_step(record: Record, path: Path, waiting: list[str]) -> str:
+    report = typed(path / "report.html")
+    if record.finished:
+        return f"open {report}." + (
+            f" The calls are in {typed(path / 'calls.csv')}." * bool(record.rules)
+        )
+    command = f"poolplanner results {typed(path)} FILE"
+    plan, results = record.current.plan, record.current.results
+    if results.files or results.overrides:
+        return f"export the results of {listing(waiting)}, then:\n  {command}"
+    files = list(plan.decks)
+    protocols = files[0] if len(files) == 1 else f"{files[0]} to {files[-1]}, in order,"
+    return (
+        f"print {typed(path / plan.folder / 'map.html')}, and run {protocols} from that folder "
+        f"on the robot. After the qPCR:\n  {command}"
+    )
