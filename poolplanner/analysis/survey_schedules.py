@@ -9,7 +9,7 @@ from poolplanner.analysis.survey_model import Hypotheses, Targets
 from poolplanner.analysis.survey_reach import most_pools
 
 # Schedules priced for k stages: EFFORT / k². Each costs about k, so the total stays bounded.
-EFFORT = 16_000
+EFFORT = 20_000
 SETTLING_TURNS = 20
 # Where people are limited, smaller pools leave more of them to stop short of.
 STARTING_SHARES = (1, 0.8, 0.55)
@@ -92,6 +92,9 @@ class Schedules:
 
     def _fit(self, size: int, pools: Sequence[int]) -> Schedule | None:
         """The schedule, with its last stage cut or stretched to a total that could work."""
-        total = min(max(sum(pools), self._fewest[size]), most_pools(size, self._targets))
+        fewest = self._fewest[size]
+        # A stage that is never reached costs nothing, so the search would lengthen it for ever.
+        longest = min(2 * fewest + len(pools) + 2, most_pools(size, self._targets))
+        total = min(max(sum(pools), fewest), longest)
         fitted = (*pools[:-1], total - sum(pools[:-1]))
         return Schedule(size, fitted) if min(fitted) > 0 else None
