@@ -23,7 +23,7 @@ def read_delimited(
     data: bytes, name: str, familiar: Callable[[str], bool], encoding: str | None
 ) -> Sheet:
     """The separator is the one that leaves the most `familiar` cells, such as known headers."""
-    text, guess = decode_text(data, name, encoding)
+    text, guess = decode_text(data, name, encoding, familiar)
     if re.match(r"\s*<(\?xml|!doctype|html|table|rdml)", text[:200], re.IGNORECASE):
         raise InputError(
             f"{name} is an XML or HTML document, not a table. "
@@ -59,8 +59,10 @@ def _separator(text: str, familiar: Callable[[str], bool]) -> str:
     bare = [re.sub(r'"[^"]*"', "", line) for line in lines]
 
     def score(separator: str) -> tuple[int, int]:
-        split = [line.split(separator) for line in lines if separator in line]
-        known = sum(familiar(cell.strip(' \t"')) for cells in split for cell in cells)
+        split = (line.split(separator) for line in lines if separator in line)
+        # A lone letter may label a plate's row, but later in a line it is someone's initial.
+        cells = (c for first, *rest in split for c in (first, *filter(_is_not_initial, rest)))
+        known = sum(familiar(cell.strip(' \t"')) for cell in cells)
         return known, sum(separator in line for line in bare)
 
     scores = {separator: score(separator) for separator in _SEPARATORS}
@@ -70,6 +72,10 @@ def _separator(text: str, familiar: Callable[[str], bool]) -> str:
         return best
     spaced = len(lines) > 1 and all(_SPACED.fullmatch(line.strip()) for line in lines[1:])
     return " " if spaced and " " in lines[0].strip() else _NO_SEPARATOR
+
+
+def _is_not_initial(cell: str) -> bool:
+    return not (len(cell.strip()) == 1 and cell.strip().isalpha())
 
 
 def _records(text: str, separator: str, name: str) -> list[list[str]]:

@@ -61,7 +61,7 @@ def find_cq_columns(table: Table, hints: ExportHints) -> list[CqColumn]:
         ]
     own = [column for column in table.span if headers.is_cq(table.header.at(column))]
     if len(own) > 1:
-        return _named_from_above(table, own)
+        return _told_apart(table, own)
     plain_columns = [CqColumn(column, None, target, dye) for column in own]
     per_target = [
         _paired(table, column, name)
@@ -70,7 +70,11 @@ def find_cq_columns(table: Table, hints: ExportHints) -> list[CqColumn]:
     ]
     if target is None and dye is None:
         return plain_columns + per_target
-    return plain_columns or [found for found in per_target if found.target_column is not None]
+    if len(per_target) == 1 and per_target[0].target_column is None:
+        column, name = per_target[0][:2]
+        # Beside a column of targets, a lone "Ct final" may be anything derived from the Cq.
+        per_target = [CqColumn(column, None, target, dye)] if headers.is_dye(name or "") else []
+    return plain_columns or per_target
 
 
 def guess_cq_columns(table: Table, reader: CqReader) -> list[CqColumn]:
@@ -130,11 +134,14 @@ def _paired(table: Table, column: int, target: str) -> CqColumn:
     return CqColumn(column, None, found[0]) if found else CqColumn(column, target)
 
 
-def _named_from_above(table: Table, columns: Sequence[int]) -> list[CqColumn]:
-    """Several columns called Cq, which a row of targets above the header may tell apart."""
-    above = table.above[-1] if table.above else None
-    if above and above.number == table.header.number - 1:
-        names = [above.at(column) for column in columns]
+def _told_apart(table: Table, columns: Sequence[int]) -> list[CqColumn]:
+    """Several columns called Cq, which targets above them or dyes to their left may name."""
+    choices = []
+    if table.above and table.above[-1].number == table.header.number - 1:
+        choices.append([table.above[-1].at(column) for column in columns])
+    if columns[0] > 0 and all(headers.is_dye(table.header.at(c - 1)) for c in columns):
+        choices.append([table.header.at(column - 1) for column in columns])
+    for names in choices:
         if len(set(names)) == len(names) and all(map(headers.could_name_target, names)):
             return [CqColumn(column, name) for column, name in zip(columns, names, strict=True)]
     titles = [table.header.at(column) for column in columns]

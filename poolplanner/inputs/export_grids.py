@@ -52,7 +52,7 @@ def read_grid(grid: PlateGrid, hints: ExportHints) -> Part | None:
 
 def _value_cells(grid: PlateGrid, reader: CqReader) -> list[GridCell]:
     """The cells of the lines labelled Cq, or else of those labelled with a target or nothing."""
-    lines = {cell.line for cell in grid.cells}
+    lines = {cell.line for cell in grid.cells if number_in(cell.line) is None}
     chosen = {line for line in lines if headers.is_cq(line) or headers.cq_target(line)}
     if not chosen and "Content" not in lines:
         for line in lines:

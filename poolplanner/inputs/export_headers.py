@@ -17,8 +17,9 @@ COLUMN = header_keys("Column, Col, Well Column, Plate Column")
 PLATE = header_keys("Plate, Plate ID, Plate Name, Plate Barcode, Plate No, qPCR plate")
 # Where a table has several of these, the earliest in the list is used.
 TARGET = (
-    "Target Name, Target, Gene Name, Gene, Detector Name, Detector, Assay Name, Assay, Analyte, "
-    "Primer, Primer Set, Ziel, Zielgen, Gen, Cible, Diana, Objetivo, Alvo, Bersaglio, Мишень, "
+    "Target Name, Target, Gene Name, Gene, Detector Name, Detector, Assay Name, "
+    "Assay Item, Assay, Analyte, Primer, Primer Set, "
+    "Ziel, Zielgen, Gen, Cible, Diana, Objetivo, Alvo, Bersaglio, Мишень, "
     "目标, 靶标, 基因, 基因名称, 目标名称, 检测项目, ターゲット"
 )
 DYE = (
@@ -57,12 +58,12 @@ _SPOILT_CT = re.compile(r"(?<![^\W_])[CcСс](?:[тТ?\ufffdò]|Ñ‚|—Ç)(?![
 _NOT_ONE_WELLS_CQ = re.compile(
     r"[δ∆?%±]|delta|mean|avg|average|median|std|dev|conf|thresh|error|comment|status|cutoff|auto"
     r"|uncertain|method|mittel|moyen|promedio|средн|均值|平均|标准差|correct|adjust|normali|expected"
-    r"|(?<![a-z])(d+|sd|se|sem|cv|ci|rep|min|max|var|diff|range|limit|cut|call|flag|state|media"
+    r"|(?<![a-z])(d+|d+c[qtp]|c[qtp]s[de]|sd|se|sem|cv|ci|rep|min|max|var|diff|range|limit|cut|call|flag|state|media"
     r"|result|quality|score|eq|equivalent|ave|mw)(?![a-z])"
 )
 _NOT_A_TARGET = re.compile(
     r"cycle|temp|melt|peak|rfu|fluorescence|quant|conc|copies|volume|dilution|replicate|baseline"
-    r"|color|colour|weight|date|time|effic|slope|ratio|number|index|step|stage|point|amount"
+    r"|color|colour|weight|date|time|effic|slope|ratio|number|index|step|stage|qpcr|point|amount"
     r"|(?<![a-z])(tm|d?rn?|sq|rq|age|ng|[uμm]l|id|od|ph|no|row|col|column|plate)(?![a-z])"
 )
 _DYES = re.compile(
@@ -81,6 +82,8 @@ def is_known(header: str) -> bool:
 @lru_cache(maxsize=1024)
 def is_cq(header: str) -> bool:
     """Whether the header means a well's own Cq, and says nothing more."""
+    if header.startswith(("?", "\ufffd")):
+        return False  # What another code page leaves of ΔCt.
     return header_key(_FILLER.sub("", _SPOILT_CT.sub("Ct", header[:200]))) in _CQ
 
 

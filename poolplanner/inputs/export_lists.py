@@ -14,7 +14,7 @@ from poolplanner.inputs.export_tables import Table
 from poolplanner.inputs.export_values import Cell, CqReader, Status
 from poolplanner.inputs.export_wells import find_wells
 from poolplanner.inputs.sheet import Row
-from poolplanner.inputs.words import flag_in, header_key, quoted
+from poolplanner.inputs.words import flag_in, header_key, number_in, quoted
 from poolplanner.lab.readings import ExportHints, Gap, Reading
 
 _QUENCHER = re.compile(r"-(NFQ|MGB|TAMRA|QSY|BHQ|None).*", re.IGNORECASE)
@@ -32,18 +32,23 @@ def read_list(table: Table, cq_columns: Sequence[CqColumn], hints: ExportHints) 
         return None
     reader = CqReader(hints, instrument.no_amplification, table.sheet.hides_errors)
     flags = table.find(headers.OMIT | headers.INCLUDE)
-    statuses = table.find(headers.STATUS)
-    rows = well_rows(table, wells, [cq.column for cq in cq_columns], reader.resembles_cq)
+    values = [cq.column for cq in cq_columns]
+    statuses = [column for column in table.find(headers.STATUS) if column not in values]
+    rows = well_rows(table, wells, values, reader.resembles_cq)
     name = first_filled(table, headers.NAME)
+    mean = first_filled(table, instrument.zero_if_negative) if instrument.zero_if_negative else None
     whole_well = {c for c in statuses if len(cq_columns) > 1 or _is_of_whole_well(table, c, rows)}
     entries = []
     for cq in cq_columns:
         names_targets = any(_target(cq, row, title)[0] for _, row in rows)
+        own = _own_statuses(table, cq.target)
         for well, row in rows:
             target, dye = _target(cq, row, title)
             said = [Status(table.header.at(c), row.at(c), c in whole_well) for c in statuses]
+            said += [Status(table.header.at(column), row.at(column)) for column in own]
             label = None if row.at(name) in _NO_NAME else row.at(name)
-            cell = Cell(well, target, _cq_text(table, row, cq.column), dye, label, said)
+            text, confirmed = _cq_text(table, row, cq.column), number_in(row.at(mean)) == 0
+            cell = Cell(well, target, text, dye, label, said, confirmed)
             unused = names_targets and not target and not cell.text
             result = _result(table, row, flags, reader, cell, unused)
             entries.append(Entry(f"row {row.number}", result))
@@ -60,6 +65,14 @@ def read_list(table: Table, cq_columns: Sequence[CqColumn], hints: ExportHints) 
         [(role, table.header.at(column)) for role, column in roles],
         [wells.note] if wells.note else [],
     )
+
+
+def _own_statuses(table: Table, target: str | None) -> list[int]:
+    """Columns such as `N1 Call`, in a table with a Cq column for each target."""
+    if target is None:
+        return []
+    key = header_key(target)
+    return table.find(frozenset(k for s in headers.STATUS for k in (key + s, s + key)))
 
 
 def _present(**columns: int | None) -> list[tuple[str, int]]:

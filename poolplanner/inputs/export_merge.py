@@ -1,7 +1,7 @@
 """Joining a file's tables into one export, without letting one value hide another."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -25,8 +25,14 @@ Key = tuple[str, str]
 def merge(parts: Sequence[Part], name: str, notes: Sequence[str] = ()) -> Export:
     limits.check(sum(len(part.entries) for part in parts), limits.READINGS, "readings", name)
     by_sheet: dict[str | None, list[Entry]] = defaultdict(list)
-    for part in _told_apart(parts):
-        by_sheet[part.sheet] += part.entries
+    named = _told_apart(parts)
+    usual = _usual_spellings(named)
+    notes = [
+        *notes,
+        *(f"The target {quoted(a)} was read as {quoted(b)}." for a, b in usual.items()),
+    ]
+    for part in named:
+        by_sheet[part.sheet] += (_respelt(entry, usual) for entry in part.entries)
     results: dict[Key, list[Entry]] = {}
     for sheet, entries in by_sheet.items():
         where = name if sheet is None else f"{name}, sheet {quoted(sheet)}"
@@ -38,6 +44,8 @@ def merge(parts: Sequence[Part], name: str, notes: Sequence[str] = ()) -> Export
             )
     entries = [entry for group in results.values() for entry in group]
     found = [entry.result for entry in entries]
+    if {Reading, Verdict} <= {type(result) for result in found}:
+        raise InputError(f"{name} has both Cq values and typed results. Keep one kind in a file.")
     if len(by_sheet) > 1:
         notes = [*notes, f"Read from the sheets {listing(quoted(str(s)) for s in by_sheet)}."]
     return Export(
@@ -71,6 +79,22 @@ def _with_target(part: Part, target: str) -> Part:
         if not isinstance(result, Verdict)
     ]
     return replace(part, entries=entries)
+
+
+def _usual_spellings(parts: Sequence[Part]) -> dict[str, str]:
+    """`n1` as `N1`, in a file that mostly has the latter."""
+    results = (entry.result for part in parts for entry in part.entries)
+    counts = Counter(r.target for r in results if not isinstance(r, Verdict) and r.target)
+    first: dict[str, str] = {}
+    usual = {t: first.setdefault(plain(t).rstrip("."), t) for t, _ in counts.most_common()}
+    return {target: spelling for target, spelling in usual.items() if target != spelling}
+
+
+def _respelt(entry: Entry, usual: dict[str, str]) -> Entry:
+    result = entry.result
+    if isinstance(result, Verdict) or result.target is None or result.target not in usual:
+        return entry
+    return Entry(entry.place, replace(result, target=usual[result.target]))
 
 
 def _key(result: Result) -> Key:

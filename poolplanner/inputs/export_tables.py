@@ -93,6 +93,11 @@ def _end_of_table(
             continue
         after_gap = row.number > rows[index - 1].number + 1
         other_header = after_gap and len(row.filled) > 2 and _is_all_words(row)
+        if other_header and index + 1 < len(rows):
+            # A remark in the middle of the table is followed by more of the same rows.
+            following, header = rows[index + 1], rows[start - 1]
+            same_width = len(following.cells) == len(header.cells)
+            other_header = not (same_width and any(well_in(following.at(c)) for c in well_columns))
         if _SECTION.match(row.filled[0]) or other_header or _is_header(row, names):
             return index
     return len(rows)

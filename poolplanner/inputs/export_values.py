@@ -50,7 +50,13 @@ _MEANINGS: tuple[tuple[Meaning | None, re.Pattern[str]], ...] = (
             r"|multi ct|r\.eff|fraglich|ungultig|douteux|dudoso|可疑|无效|^#(?!n/a)"
         ),
     ),
-    (None, re.compile(r"control|^(n/?a|ok|pass(ed)?|valid|none|ipc succeeded)$")),
+    (
+        None,
+        re.compile(
+            r"control|^(n/?a|ok|pass(ed)?|valid|none|normal|done|"
+            r"completed?|analy[sz]ed|ipc succeeded)$"
+        ),
+    ),
     (
         "negative",
         re.compile(
@@ -98,6 +104,8 @@ class Cell:
     dye: str | None = None
     name: str | None = None
     statuses: Sequence[Status] = ()
+    empty_is_confirmed: bool = False
+    """Another column shows that an empty Cq is no amplification."""
 
 
 class CqReader:
@@ -126,7 +134,7 @@ class CqReader:
             return Gap(cell.well, cell.target, "omitted", cell.dye)
         if cell.text is None:
             return _missing(cell, "the row ends before its Cq; export the file again")
-        if self._says_no_amplification(cell.text, cell.statuses):
+        if self._says_no_amplification(cell, cell.text):
             return _reading(cell, None, _doubt_of_negative(cell.statuses))
         bound = _BOUND.fullmatch(cell.text)
         number = number_in(bound[1] if bound else cell.text)
@@ -136,18 +144,18 @@ class CqReader:
             return _reading(cell, number, f"the Cq {quoted(cell.text)} is only a bound")
         return _reading(cell, number, _doubt_of_number(cell.statuses))
 
-    def _says_no_amplification(self, text: str, statuses: Sequence[Status]) -> bool:
+    def _says_no_amplification(self, cell: Cell, text: str) -> bool:
         number, key = number_in(text), value_key(text)
         if number in self._numbers or (number is None and key in self._words):
             return True
-        if not text and self._empty_is_missing:
-            return False
+        if not text and (self._empty_is_missing or cell.empty_is_confirmed):
+            return not self._empty_is_missing
         placeholder = not text or key in _PLACEHOLDERS or number in (0, -1)
         # "Negative" for the whole well says nothing of its internal control, and "-" is no surer
         # than the placeholder.
         return placeholder and any(
             status.meaning == "negative" and not status.of_whole_well and status.text != "-"
-            for status in statuses
+            for status in cell.statuses
         )
 
 

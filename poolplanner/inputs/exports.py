@@ -127,7 +127,7 @@ def _why_not(
         columns = f"Its columns are {listing(map(quoted, table.headers), 20)}."
         if any(map(headers.mentions_cq, table.headers)) or hints.cq_column:
             return _why_not_this_table(table, hints, columns)
-    if any(re.search("melt|^tm1?$", key) for key in keys):
+    if any(re.search("^melt(ing)?temp|^(tm1?|temperature)$", key) for key in keys):
         return f"{name} holds melting temperatures, not Cq values. {_WHICH_EXPORT}"
     if not sheets or keys & {"cycle", "cycles", "cyclenumber", "cyclenum"}:
         return f"{name} holds fluorescence for each cycle, not Cq values. {_WHICH_EXPORT}"
@@ -156,6 +156,8 @@ def _why_not_this_table(table: Table, hints: ExportHints, columns: str) -> str:
             f"{start}: no column is plainly each well's own Cq, and a mean can hide a result. "
             f"{columns} Export it again with the Cq column, or set {setting('cq_column')}."
         )
+    if hints.well_column and not table.find(frozenset({header_key(hints.well_column)})):
+        return f"{start}: there is no column {quoted(hints.well_column)}. {columns}"
     return (
         f"{start}: no column gives wells such as A1. {columns} "
         f"To choose one, set {setting('well_column')}."

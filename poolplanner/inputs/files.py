@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -55,8 +56,13 @@ def decode(data: bytes, name: str) -> str:
     return decode_text(data, name).text
 
 
-def decode_text(data: bytes, name: str, encoding: str | None = None) -> Decoded:
-    """`encoding` counts only where the file is not plainly Unicode."""
+def decode_text(
+    data: bytes,
+    name: str,
+    encoding: str | None = None,
+    familiar: Callable[[str], bool] | None = None,
+) -> Decoded:
+    """Where the file is not plainly Unicode, `encoding` decides, or else `familiar` cells do."""
     if encoding:
         _check_encoding(encoding)
     if wide := _wide_encoding(data):
@@ -67,7 +73,10 @@ def decode_text(data: bytes, name: str, encoding: str | None = None) -> Decoded:
     try:
         return Decoded(data.decode("utf-8"))
     except UnicodeDecodeError:
-        return Decoded(_decode_as(data, encoding, name)) if encoding else _guess(data)
+        if encoding:
+            return Decoded(_decode_as(data, encoding, name))
+    known = _by_familiar_cells(data, familiar) if familiar else None
+    return known or _guess(data)
 
 
 def first_foreign_text(text: str) -> str:
@@ -112,10 +121,21 @@ def _decode_as(data: bytes, encoding: str, name: str) -> str:
     return text
 
 
+def _by_familiar_cells(data: bytes, familiar: Callable[[str], bool]) -> Decoded | None:
+    def score(encoding: str) -> int:
+        cells = set(re.split(r'[\t\r\n,;"]', data[:20_000].decode(encoding, "replace")))
+        return sum(familiar(cell) for cell in cells if not cell.isascii() and "\ufffd" not in cell)
+
+    best = max([WESTERN, *_OTHER_CODE_PAGES], key=score)
+    return None if best == WESTERN else Decoded(data.decode(best, "replace"), best)
+
+
 def _guess(data: bytes) -> Decoded:
     mixed = data.decode("utf-8", "surrogateescape")
     # Western text has its accents one or two at a time, in words that are otherwise ASCII.
-    if not re.search("[\udc80-\udcff]{3}|(?<![A-Za-z])[\udc80-\udcff]{2}(?![A-Za-z])", mixed):
+    if _is_mostly_unicode(mixed) or not re.search(
+        "[\udc80-\udcff]{3}|(?<![A-Za-z])[\udc80-\udcff]{2}(?![A-Za-z])", mixed
+    ):
         text = _STRAY_BYTE.sub(lambda m: _western(bytes([ord(m[0]) - 0xDC00])), mixed)
         return Decoded(text, WESTERN)
 
@@ -125,6 +145,11 @@ def _guess(data: bytes) -> Decoded:
     best = from_bytes(b"\n".join(lines[:200]), cp_isolation=_OTHER_CODE_PAGES).best()
     encoding = best.encoding if best else WESTERN
     return Decoded(data.decode(encoding, "replace"), encoding)
+
+
+def _is_mostly_unicode(text: str) -> bool:
+    strays = len(_STRAY_BYTE.findall(text))
+    return len(text) - len(text.encode("ascii", "ignore")) > 4 * strays
 
 
 def _western(data: bytes) -> str:

@@ -2,19 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from poolplanner.inputs.sheet import Row, Sheet
-from poolplanner.inputs.words import plain
+from poolplanner.inputs.words import header_key, header_keys, is_summary, plain, whole_number_in
 
 _MOST_COLUMNS = 48
-_NUMBERS = {
-    text: str(number)
-    for number in range(1, _MOST_COLUMNS + 1)
-    for text in (f"{number}", f"{number:02}", f"{number}.0", f"{number},0")
-}
-_LETTERS = {text: letter for letter in "ABCDEFGHIJKLMNOP" for text in (letter, letter.lower())}
-_EDGES = _NUMBERS | _LETTERS
+_LETTERS = "ABCDEFGHIJKLMNOP"
+_REMARKS = header_keys("Note, Notes, Comment, Comments, Remarks")
 
 
 class GridCell(NamedTuple):
@@ -41,7 +37,16 @@ class PlateGrid:
 
 
 def is_edge_label(text: str) -> bool:
-    return text in _LETTERS
+    return _edge(text).isalpha()
+
+
+@lru_cache(maxsize=1024)
+def _edge(cell: str) -> str:
+    """A row's letter or a column's number as a well's name has it, or nothing."""
+    if len(cell) == 1 and plain(cell).upper() in set(_LETTERS):
+        return plain(cell).upper()
+    number = whole_number_in(cell) or 0
+    return str(number) if 0 < number <= _MOST_COLUMNS else ""
 
 
 def find_grids(sheet: Sheet) -> list[PlateGrid]:
@@ -75,20 +80,24 @@ def _edge_runs(row: Row) -> Iterator[range]:
 
 
 def _rank(cell: str) -> int:
-    label = _EDGES.get(cell, "0")
+    label = _edge(cell) or "0"
     return int(label) if label.isdigit() else ord(label) + _MOST_COLUMNS
 
 
 def _grid_under(sheet: Sheet, index: int, run: range, above: Row | None) -> PlateGrid | None:
     header, first = sheet.rows[index : index + 2]
-    side = _LETTERS if header.cells[run.start] in _NUMBERS else _NUMBERS
+    numbers_across = _edge(header.cells[run.start]).isdigit()
+
+    def side(cell: str) -> str:
+        return _edge(cell) if _edge(cell).isalpha() == numbers_across else ""
+
     if run.start == 0:
         # A header typed or written by R without its corner cell.
         header = Row(header.number, ["", *header.cells])
         run = range(1, run.stop + 1)
-    candidates = (c for c in (run.start - 1, run.start - 2) if c >= 0 and first.at(c) in side)
+    candidates = (c for c in (run.start - 1, run.start - 2) if c >= 0 and side(first.at(c)))
     edge = next(candidates, None)
-    if edge is None or header.at(edge) in side:
+    if edge is None or side(header.at(edge)):
         return None
     line_column = edge + 1 if edge + 1 < run.start else None
     cells: list[GridCell] = []
@@ -96,15 +105,21 @@ def _grid_under(sheet: Sheet, index: int, run: range, above: Row | None) -> Plat
     label = ""
     for position in range(index + 1, len(sheet.rows)):
         row = sheet.rows[position]
-        if row.at(edge) not in side and (row.at(edge) or not row.at(line_column)):
+        if not side(row.at(edge)) and (row.at(edge) or not row.at(line_column)):
             break
-        label = side.get(row.at(edge), label)
+        label = side(row.at(edge)) or label
         rows.append(row)
         for column in run:
-            well = "".join(sorted((label, _EDGES[header.cells[column]]), key=str.isdigit))
+            well = "".join(sorted((label, _edge(header.cells[column])), key=str.isdigit))
             present = column < len(row.cells)
             cells.append(GridCell(well, row.at(column), row, row.at(line_column), present))
-    overfull = [r for r in rows if plain(r.at(run.stop)) not in ("", plain(r.at(edge)))]
     title = " ".join(filter(None, above.cells[edge : run.stop])) if above else ""
-    overfull = [] if header.at(run.stop) else overfull
+    overfull = _overfull(header, rows, edge, run.stop)
     return PlateGrid(sheet, header, header.at(edge), title, cells, rows, overfull)
+
+
+def _overfull(header: Row, rows: Sequence[Row], edge: int, beyond: int) -> list[Row]:
+    if is_summary(header.at(beyond)) or header_key(header.at(beyond)) in _REMARKS:
+        return []
+    # The row's letter may be repeated on the right, or begin the next grid.
+    return [row for row in rows if row.at(beyond) not in ("", row.at(edge))]

@@ -17,6 +17,8 @@ class Instrument:
     """A pattern that identifies it in the lines above the table or the sheet's name."""
     no_amplification: tuple[str, ...] = ()
     """What it writes for no amplification that would be unclear from another instrument."""
+    zero_if_negative: str | None = None
+    """A column whose 0 confirms that an empty Cq is no amplification, and was not deleted."""
     numbers: Literal["tubes", "along-rows"] | None = None
     """What a number in the well column is."""
     title: str | None = None
@@ -32,7 +34,7 @@ MIC = Instrument(
     title=r"Cycling[ -]+(?P<target>.+?)[ -]+Results?$",
 )
 INSTRUMENTS = (
-    Instrument("Bio-Rad CFX", ("Well, Fluor, Content",)),
+    Instrument("Bio-Rad CFX", ("Well, Fluor, Content",), zero_if_negative="Cq Mean"),
     Instrument(
         "Roche LightCycler 480",
         ("Include, Pos, Cp", "Inc, Pos, Cp", "Included, Position, CrossingPoint"),

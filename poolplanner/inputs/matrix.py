@@ -15,6 +15,8 @@ from poolplanner.text import listing
 
 _POOL = re.compile(r"(pool|test|group)s?(?![a-z])")
 _SAMPLE = re.compile(r"(sample|specimen|individual|patient|item)s?(?![a-z])|s\d")
+_CORNER = re.compile(r"(pool|test|group|sample|specimen)?s?[ _]?(id|name|index|no\.?|number)?")
+_REMARKS = re.compile(r"note|comment|remark")
 _SHAPE = "Give a row for each pool and a column for each sample, with 1 where the pool holds it."
 
 
@@ -51,10 +53,7 @@ def read_matrix(path: Path) -> Matrix:
 
 
 def _entry(cell: str) -> bool | None:
-    if cell in ("0", "1"):
-        return cell == "1"
-    number = number_in(cell)
-    return flag_in(cell) if number is None else {0.0: False, 1.0: True}.get(number)
+    return cell == "1" if cell in ("0", "1") else flag_in(cell)
 
 
 def _is_entry(cell: str) -> bool:
@@ -90,8 +89,11 @@ def _split_header(sheet: Sheet) -> tuple[Row, list[Row]]:
     """The last row above the table, or an empty one, and the table's rows."""
     rows = [row for row in sheet.rows if not is_summary(row.filled[0])]
     start = 0
-    while start < len(rows) and _is_heading(rows[start]):
-        start += 1
+    for index, row in enumerate(rows):
+        if _is_heading(row) and (index == start or len(row.filled) > 2):
+            start = index + 1
+        elif len(row.filled) > 2 or _is_entry(row.filled[0]):
+            break  # Until here, a line such as "Version,1" may be a setting above the header.
     if start == len(rows):
         raise InputError(f"{sheet} has no table of 0 and 1. {_SHAPE}")
     header, body = rows[start - 1] if start else Row(0, ()), rows[start:]
@@ -107,10 +109,17 @@ def _entry_columns(header: Row, rows: Sequence[Row]) -> range:
     def is_label(column: int) -> bool:
         cells = [row.at(column) for row in rows]
         if _counts(cells):
-            under_corner = header.at(column + 1) and not header.at(column)
+            corner = plain(header.at(column))
+            under_corner = header.at(column + 1) and _CORNER.fullmatch(corner)
             return bool(under_corner) or not all(map(_is_entry, cells))
         heads_samples = not any(cells) and header.at(column) and len(header.filled) > 2
         return not heads_samples and not any(map(_is_entry, cells))
+
+    def is_remark(column: int) -> bool:
+        cells = [row.at(column) for row in rows if row.at(column)]
+        words = all(number_in(cell) is None and not _is_entry(cell) for cell in cells)
+        named = _REMARKS.match(plain(header.at(column)))
+        return bool(named) or (len(cells) == len(rows) > 1 and words)
 
     stop = max(len(row.cells) for row in (header, *rows))
     while stop and (
@@ -120,6 +129,8 @@ def _entry_columns(header: Row, rows: Sequence[Row]) -> range:
     start = 0
     while start < stop - 1 and is_label(start):
         start += 1
+    while stop > start + 1 and is_remark(stop - 1):
+        stop -= 1
     return range(start, stop)
 
 
@@ -130,6 +141,8 @@ def _entries(sheet: Sheet, rows: Sequence[Row], columns: range) -> list[tuple[bo
     table = []
     for row in rows:
         entries = [_entry(row.at(c)) if row.at(c) or writes_zeros else False for c in columns]
+        if writes_zeros and _mixes_notations(row, columns):
+            raise InputError(f"{sheet.where(row)} mixes numbers and words. {_SHAPE}")
         if None in entries:
             column = columns[entries.index(None)]
             cell = quoted(row.at(column)) if row.at(column) else "an empty cell"
@@ -138,6 +151,11 @@ def _entries(sheet: Sheet, rows: Sequence[Row], columns: range) -> list[tuple[bo
             )
         table.append(tuple(map(bool, entries)))
     return table
+
+
+def _mixes_notations(row: Row, columns: range) -> bool:
+    cells = {row.at(column) for column in columns}
+    return len({number_in(cell) is None for cell in cells if _is_entry(cell)}) > 1
 
 
 def _has_a_row_per_sample(titles: Sequence[str], labels: Sequence[str]) -> bool:

@@ -12,6 +12,7 @@ from poolplanner.text import listing
 
 _SCIENTIFIC = re.compile(r"\d([.,]\d+)?[Ee]\+\d+")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|UNCALCULATED)|#{3,}")
+_NOT_WESTERN = re.compile("[^\x00-\x7f°µÀ-ÿŒœ–’]")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d( \d\d:\d\d:\d\d)?|\d\d:\d\d:\d\d")
 
 
@@ -68,7 +69,7 @@ def _id_fault(tube: Tube) -> str | None:
         return f"{shown} is an ID that a spreadsheet has turned into a date. {as_text}"
     if _SPREADSHEET_ERROR.fullmatch(tube.id):
         return f"{shown} is a spreadsheet error, not an ID. Mend the formula and save the file."
-    if guess and not tube.id.isascii() and (guess != WESTERN or "\ufffd" in tube.id):
+    if guess and not tube.id.isascii() and (guess != WESTERN or _NOT_WESTERN.search(tube.id)):
         return (
             f"the file is not Unicode, so the ID {shown} is only a guess. If it is right, add "
             f"--encoding {guess}; if not, save the file as 'CSV UTF-8'."

@@ -99,7 +99,9 @@ def columns_by_content(sheet: Sheet, grid: Grid, id_column: str | None) -> Colum
     others = [column for column in others if any(row.at(column) for row in sheet.rows)]
     well = _well_column(sheet.rows, others, grid) if chosen or len(others) > 1 else None
     rows = list(sheet.rows)
-    while well is not None and not well_in(rows[0].at(well)) and _is_heading(rows[0], well):
+    while (
+        well is not None and not well_in(rows[0].at(well)) and _is_heading(rows[0], rows[-1], well)
+    ):
         del rows[0]
     others = [c for c in others if c != well and any(row.at(c) for row in rows)]
     sample = chosen - 1 if chosen else _id_by_content(sheet, rows, others, well is not None)
@@ -127,12 +129,14 @@ def _repeats(row: Row, header: Row) -> bool:
     return len(row.filled) > 1 and row.filled == header.filled
 
 
-def _is_heading(row: Row, well: int) -> bool:
+def _is_heading(row: Row, last: Row, well: int) -> bool:
     """A title or a header, as opposed to a first sample whose well is mistyped or left out."""
-    if not re.search(r"\d", "".join(row.cells)) or words.plate_in_line(row.filled):
-        return True
     first = row.filled[0]
-    return first.endswith(":") or first.startswith("#") or (" " in first and not row.at(well or 1))
+    if words.plate_in_line(row.filled) or first.endswith(":") or first.startswith("#"):
+        return True
+    if row.at(well) and len(row.filled) > 1:
+        return not re.search(r"\d", "".join(row.cells))
+    return words.shape(first) != words.shape(last.at(list(row.cells).index(first)))
 
 
 def _id_candidates(sheet: Sheet, header: Row, id_column: str | None) -> list[int]:

@@ -18,6 +18,8 @@ from poolplanner.inputs.words import header_key, is_summary, quoted, well_in
 from poolplanner.lab.wells import Grid, well_at
 from poolplanner.text import listing
 
+_UNIT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+
 
 @dataclass(frozen=True)
 class Tube:
@@ -65,38 +67,55 @@ def read_sheet(sheet: Sheet, grid: Grid, id_column: str | None) -> Listed:
 
 def _from_list(sheet: Sheet, columns: Columns) -> Listed:
     header, rows = columns.header, columns.rows
-    start = header.number if header else rows[0].number
-    above = [row for row in sheet.rows if row.number < start]
+    above = [row for row in sheet.rows if row.number < (header or rows[0]).number]
     stated = next(filter(None, (words.plate_in_line(row.filled) for row in above)), None)
+    skipped = [row for row in above if not words.plate_in_line(row.filled)]
+    problems = _misplaced_header(sheet, columns, skipped)
     has_plates = any(row.at(columns.plate) for row in rows)
     titles = _extra_titles(columns)
-    tubes, skipped = [], []
+    tubes = []
     for row in rows:
         sample, well = row.at(columns.id), "".join(row.at(column) for column in columns.well)
-        if not well_in(well) and _is_remark(row, sample, well, bool(columns.well)):
+        if columns.well and not well_in(well) and words.plate_in_line(row.filled):
+            stated = words.plate_in_line(row.filled)
+        elif not well_in(well) and _is_remark(row, columns, sample, well):
             skipped.append(row)
-            continue
-        if not sample:  # Some scanners leave the code empty and say why in another column.
-            sample = next(filter(words.is_unread, row.cells), "")
-        plate = row.at(columns.plate) if has_plates else stated
-        extra = {title: row.at(column) for column, title in titles.items()}
-        tubes.append(Tube(sheet, row, sample, plate, well if columns.well else None, extra))
-    problems = [
+        else:
+            # Some scanners leave the code empty and say why in another column.
+            sample = sample or next(filter(words.is_unread, row.cells), "")
+            plate = row.at(columns.plate) if has_plates else stated
+            extra = {title: row.at(column) for column, title in titles.items()}
+            tubes.append(Tube(sheet, row, sample, plate, well if columns.well else None, extra))
+    problems += [
         f"{sheet.where(row)} has more cells than the header. Put a value that holds a "
         f"{quoted(sheet.separator or '')} in quotes."
         for row in (sheet.spilling(header, rows) if header else ())
     ]
-    if not columns.well:
-        problems += _order_problems(sheet, tubes, header is None)
-    skipped += [] if header else above
+    if not columns.well and not header:
+        problems += _possible_heading(sheet, tubes)
     return Listed(sheet, tubes, [*columns.notes, *_skipped_note(sheet, skipped)], problems)
 
 
-def _is_remark(row: Row, sample: str, well: str, placed: bool) -> bool:
-    """A row of totals, units or comments."""
-    if is_summary(row.filled[0]) or (placed and not sample and not well):
+def _is_remark(row: Row, columns: Columns, sample: str, well: str) -> bool:
+    """Units under the header, totals at the end, or a comment outside the columns that count."""
+    if row is columns.rows[0] and all(_UNIT.fullmatch(cell) for cell in row.filled):
         return True
-    return all(re.fullmatch(r"\([^()]*\)|\[[^\[\]]*\]", cell) for cell in row.filled)
+    if row is columns.rows[-1] and is_summary(row.filled[0]):
+        return True
+    return bool(columns.well) and not sample and not well
+
+
+def _misplaced_header(sheet: Sheet, columns: Columns, above: Sequence[Row]) -> list[str]:
+    """In a list of IDs alone, a sample called "Code" would pass for the header."""
+    if columns.well or not columns.header:
+        return []
+    shapes = {words.shape(row.at(columns.id)) for row in columns.rows} - {""}
+    return [
+        f"{sheet.where(row)}: {quoted(row.at(columns.id))} looks like a sample, but stands above "
+        f"the header in row {columns.header.number}. Make sample_id the first row."
+        for row in above
+        if words.shape(row.at(columns.id)) in shapes
+    ][:1]
 
 
 def _extra_titles(columns: Columns) -> dict[int, str]:
@@ -111,13 +130,15 @@ def _extra_titles(columns: Columns) -> dict[int, str]:
     return titles
 
 
-def _order_problems(sheet: Sheet, tubes: Sequence[Tube], headerless: bool) -> list[str]:
+def _possible_heading(sheet: Sheet, tubes: Sequence[Tube]) -> list[str]:
     """With IDs alone, one line too many or too few puts every later sample in the wrong well."""
-    shapes = [_shape(tube.id) for tube in tubes if words.names_a_tube(tube.id)]
-    if not headerless or len(shapes) < 3:
+    shapes = [words.shape(tube.id) for tube in tubes if words.names_a_tube(tube.id)]
+    if len(shapes) < 2:
         return []
     first, *others = shapes
-    odd = len(set(others)) == 1 or ("9" not in first and all("9" in shape for shape in others))
+    odd = (len(others) > 1 and len(set(others)) == 1) or (
+        "9" not in first and all("9" in shape for shape in others)
+    )
     if first in others or not odd:
         return []
     title = quoted(tubes[0].id)
@@ -125,10 +146,6 @@ def _order_problems(sheet: Sheet, tubes: Sequence[Tube], headerless: bool) -> li
         f"{sheet.where(tubes[0].row)}: {title} may be a heading. If so, change it to sample_id; "
         "if it is a sample, put a row that says sample_id above it."
     ]
-
-
-def _shape(text: str) -> str:
-    return re.sub(r"[^\W\d_]+", "a", re.sub(r"\d+", "9", text))
 
 
 def _from_grids(sheet: Sheet, grids: Sequence[PlateGrid]) -> Listed:
@@ -141,10 +158,13 @@ def _from_grids(sheet: Sheet, grids: Sequence[PlateGrid]) -> Listed:
                 "Write it in the grid's top left corner."
             )
             plate = f"number {number}"
+        astray = {row.number for row in grid.overfull}
+        astray |= {cell.row.number for cell in grid.cells if cell.line}
         tubes += [Tube(sheet, cell.row, cell.text, plate, cell.well) for cell in grid.cells]
         problems += [
             f"{sheet.where(row)} has a value outside the grid's numbered columns."
-            for row in grid.overfull
+            for row in grid.rows
+            if row.number in astray
         ]
     inside = {row.number for grid in grids for row in (grid.header, *grid.rows)}
     outside = [row for row in sheet.rows if row.number not in inside]

@@ -47,6 +47,11 @@ def names_a_tube(text: str) -> bool:
     return not is_empty(text) and not is_unread(text)
 
 
+def shape(text: str) -> str:
+    """`FX0123` and `S7` alike as `a9`."""
+    return re.sub(r"[^\W\d_]+", "a", re.sub(r"\d+", "9", text))
+
+
 def resembles_plate_name(text: str) -> bool:
     return len(text) <= 100 and bool(_PLATE_NAME.fullmatch(text))
 

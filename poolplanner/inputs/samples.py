@@ -55,7 +55,7 @@ def read_samples(
         try:
             sheets = _sheets_of(path, paths, grid, id_column, encoding, notes)
             for sheet in sheets:
-                plate = _plate_name(path, sheet, len(sheets), len(paths))
+                plate = _plate_name(path, paths, sheet, len(sheets))
                 found.append(place(read_sheet(sheet, grid, id_column), plate, grid, fill))
         except InputError as error:
             problems.append(str(error))
@@ -128,11 +128,13 @@ def _sheets_of(
     return [sheet for sheet, score in zip(sheets, scores, strict=True) if score == best]
 
 
-def _plate_name(path: Path, sheet: Sheet, sheets: int, files: int) -> str:
+def _plate_name(path: Path, paths: Sequence[Path], sheet: Sheet, sheets: int) -> str:
     stem, title = path.stem.strip() or path.name, (sheet.name or "").strip()
-    if sheet.file != path.name:  # Two folders hold a file of this name.
+    if sheet.file != path.name:
         stem = f"{path.absolute().parent.name} {stem}"
-    stands_alone = title and files == 1 and not _UNNAMED_SHEET.fullmatch(title)
+    elif sum(other.stem == path.stem for other in paths) > 1:
+        stem = path.name
+    stands_alone = title and len(paths) == 1 and not _UNNAMED_SHEET.fullmatch(title)
     return title if stands_alone else stem if sheets == 1 else f"{stem} {title}"
 
 

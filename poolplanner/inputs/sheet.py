@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from poolplanner.inputs.words import quoted
 
-_PADDING = " \t\r\n\0\x1a\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
+_PADDING = " \t\r\n\0\x1a\u2007\u2009\u200b\u202f\u3000\ufeff"
 
 
 class Row(NamedTuple):
@@ -63,5 +63,7 @@ def tidy_rows(records: Iterable[Sequence[str]]) -> list[Row]:
 
 
 def _tidy(cell: str) -> str:
-    # macOS stores é as two characters; it is the same text.
-    return (cell if cell.isascii() else unicodedata.normalize("NFC", cell)).strip(_PADDING)
+    if not cell.isascii():
+        # macOS stores é as two characters, and web pages have their own space: the same text.
+        cell = unicodedata.normalize("NFC", cell).replace("\xa0", " ")
+    return cell.strip(_PADDING)

@@ -1,6 +1,7 @@
 """A sheet on which a person typed each well's result."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from poolplanner.errors import InputError
@@ -9,6 +10,7 @@ from poolplanner.inputs.export_columns import first_filled
 from poolplanner.inputs.export_parts import Entry, Part, Result
 from poolplanner.inputs.export_rows import well_rows
 from poolplanner.inputs.export_tables import Table
+from poolplanner.inputs.export_values import Status
 from poolplanner.inputs.export_wells import find_wells
 from poolplanner.inputs.instruments import GENERAL
 from poolplanner.inputs.sheet import Row, Sheet
@@ -46,24 +48,29 @@ def read_verdict_table(table: Table, hints: ExportHints) -> Part | None:
     per_target = first_filled(table, f"{headers.TARGET},{headers.DYE}") is not None
     if len(columns) != 1 or per_target or table.find(headers.INCLUDE):
         return None
-    wells = find_wells(table, GENERAL, hints)
+    # A lab's hints are for its instrument, and need not fit a typed sheet.
+    unhinted = replace(hints, well_column=None)
+    wells = find_wells(table, GENERAL, hints) or find_wells(table, GENERAL, unhinted)
     if wells is None:
         return None
-    result, name, omit = columns[0], first_filled(table, headers.NAME), table.find(headers.OMIT)
+    result, name = columns[0], first_filled(table, headers.NAME)
     typed = [
-        Typed(
-            well,
-            row.at(result),
-            row,
-            row.at(name) or None,
-            any(row.at(column) and flag_in(row.at(column)) is not False for column in omit),
-        )
+        Typed(well, row.at(result), row, row.at(name) or None, _is_set_aside(table, row, result))
         for well, row in well_rows(table, wells, columns, is_verdict)
     ]
     roles = [*(("well", column) for column in wells.columns), ("result", result), ("name", name)]
     chosen = [(role, table.header.at(column)) for role, column in roles if column is not None]
     notes = [wells.note] if wells.note else []
     return Part(FORMAT, verdict_entries(table.sheet, typed), table.sheet.name, "", chosen, notes)
+
+
+def _is_set_aside(table: Table, row: Row, result: int) -> bool:
+    """Whether another column omits the row, or says that the test failed."""
+    flags = (row.at(column) for column in table.find(headers.OMIT))
+    others = (column for column in table.find(headers.STATUS) if column != result)
+    meanings = {Status(table.header.at(column), row.at(column)).meaning for column in others}
+    omitted = any(flag and flag_in(flag) is not False for flag in flags)
+    return omitted or not meanings.isdisjoint({"omitted", "uncertain"})
 
 
 def with_verdict_header(sheet: Sheet) -> Table | None:
@@ -89,7 +96,7 @@ def verdict_entries(sheet: Sheet, typed: Sequence[Typed]) -> list[Entry]:
     if unclear:
         raise InputError(
             f"{sheet}: {listing(unclear)} cannot be read as a result. "
-            "Write positive, negative, inconclusive or invalid."
+            "Write positive, negative, inconclusive or invalid. Cq values need the header cq."
         )
     entries = []
     for cell in typed:

@@ -42,11 +42,11 @@ def value_keys(names: str) -> frozenset[str]:
 
 
 _YES = value_keys(
-    "true, yes, y, 1, x, checked, wahr, ja, vrai, oui, verdadero, vero, si, waar, verdadeiro, "
+    "true, yes, y, x, checked, wahr, ja, vrai, oui, verdadero, vero, si, waar, verdadeiro, "
     "sim, sant, prawda, истина, да, 是"
 )
 _NO = value_keys(
-    "false, no, n, 0, unchecked, falsch, nein, faux, non, falso, onwaar, nee, não, falskt, "
+    "false, no, n, unchecked, falsch, nein, faux, non, falso, onwaar, nee, não, falskt, "
     "fałsz, ложь, нет, 否"
 )
 _SUMMARIES = header_keys(
@@ -57,6 +57,8 @@ _SUMMARIES = header_keys(
 
 def flag_in(text: str) -> bool | None:
     """A yes or a no in any common spelling, or None for anything else."""
+    if (number := number_in(text)) is not None:
+        return {0.0: False, 1.0: True}.get(number)
     key = value_key(text)
     return True if key in _YES else False if key in _NO else None
 

@@ -1,0 +1,65 @@
+import pytest
+
+from poolplanner.errors import InputError
+from poolplanner.inputs.matrix import Matrix, read_matrix
+
+DESIGN = Matrix(3, ((0, 1), (1, 2)))
+
+
+@pytest.fixture
+def read(tmp_path):
+    def run(content):
+        path = tmp_path / "design.csv"
+        path.write_bytes(content.encode("utf-8") if isinstance(content, str) else content)
+        return read_matrix(path)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1,1,0\n0,1,1",
+        "1 1 0\n0 1 1\n",
+        "1.0;1,0;0\n\n0;1;1\n",
+        "1.000e+00 1.000e+00 0.000e+00\n0.000e+00 1.000e+00 1.000e+00\n",
+        "TRUE\tTRUE\tFALSE\nFALSE\tTRUE\tTRUE\n",
+        "x,x,\n,x,x\n",
+        "My design\n\nS1,S2,S3\n1,1,0\n0,1,1\n",
+        "Version,1\npool,a,b,c\nfirst,1,1,0\nsecond,0,1,1\n",
+        "1,2,3\n1,1,0\n0,1,1\n",
+        ",0,1,2\n0,1,1,0\n1,0,1,1\n",
+        "pool,S1,S2,S3\n0,1,1,0\n1,0,1,1\n",
+        "Pool,1,2,3\n1,1,1,0\n2,0,1,1\n",
+        '"V1" "V2" "V3"\n"1" 1 1 0\n"2" 0 1 1\n',
+        "a,b,c,Notes\n1,1,0,x\n0,1,1,\n",
+        "Pool 1,1,1,0,\nPool 2,0,1,1,\n",
+        ",a,b,c,Total\np1,1,1,0,2\np2,0,1,1,2\nTotal,1,2,1,4\n",
+        ",Pool 0,Pool 1\nSample 0,1,0\nSample 1,1,1\nSample 2,0,1\n",
+        "sample,Pool A,Pool B\n17,1,0\n23,1,1\n42,0,1\n",
+    ],
+)
+def test_layouts(read, text):
+    assert read(text) == DESIGN
+
+
+def test_a_workbook_with_a_sheet_of_notes(read, workbook):
+    assert read(workbook({"Notes": [["Two pools"]], "Design": [[1, 1, 0], [0, 1, 1]]})) == DESIGN
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1,0,1\n0,0,0\n", "empty pool in row 2, and no pool holds the sample in column 2"),
+        (",Pool 0\nSample 0,1\nSample 1,0\n", "no pool holds the sample in row 3"),
+        ("1,2,0\n0,1,1\n", 'row 1, column 2: "2" is not 0 or 1'),
+        ("l,1,0\n0,1,1\n", 'row 1, column 1: "l"'),
+        ("1,1,0\n0,1\n", "row 2, column 3: an empty cell"),
+        ("S1,S2,S3\n,1,0\n,1,1\n", "column 1"),
+        ("1,1,x\n0,1,x\n", "mixes numbers and words"),
+        ("just,words\n", "no table of 0 and 1"),
+    ],
+)
+def test_refusals(read, text, message):
+    with pytest.raises(InputError, match=f"design.csv.*{message}"):
+        read(text)
