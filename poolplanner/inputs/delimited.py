@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from poolplanner.errors import InputError
 from poolplanner.inputs import limits
@@ -20,7 +20,11 @@ _SPACED = re.compile(r"[A-Pa-p]\d\d? .*|(\S+ +)?[01][0.e+]*( +[01][0.e+]*)+")
 
 
 def read_delimited(
-    data: bytes, name: str, familiar: Callable[[str], bool], encoding: str | None
+    data: bytes,
+    name: str,
+    familiar: Callable[[str], bool],
+    encoding: str | None,
+    skip: Sequence[str],
 ) -> Sheet:
     """The separator is the one that leaves the most `familiar` cells, such as known headers."""
     text, guess = decode_text(data, name, encoding, familiar)
@@ -32,6 +36,7 @@ def read_delimited(
     # Some Windows programs end a line with CR CR LF.
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     limits.check(text.count("\n"), limits.ROWS, "rows", name)
+    text = _without_sections(text, skip)
     if "```" in text:
         text = _CODE_FENCE.sub("", text)
     if declared := _DECLARED.match(text):
@@ -51,6 +56,16 @@ def read_delimited(
         guessed_encoding=guess,
         guessed_text=first_foreign_text(text) if guess else "",
     )
+
+
+def _without_sections(text: str, titles: Sequence[str]) -> str:
+    """Blank the rows under `[title]` and its header, so that later rows keep their numbers."""
+    sections = text.split("\n[")
+    for index, section in enumerate(sections):
+        if index and section.partition("]")[0] in titles:
+            *heading, rows = section.split("\n", 2)
+            sections[index] = "\n".join([*heading, "\n" * rows.count("\n")])
+    return "\n[".join(sections)
 
 
 def _separator(text: str, familiar: Callable[[str], bool]) -> str:

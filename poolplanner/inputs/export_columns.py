@@ -87,12 +87,17 @@ def guess_cq_columns(table: Table, reader: CqReader) -> list[CqColumn]:
     for column in table.span:
         header = table.header.at(column)
         cells = [row.at(column) for row in table.rows if row.at(column)]
-        if headers.could_name_target(header) and mostly_cq(cells, reader):
+        if not headers.could_name_target(header):
+            continue
+        like_a_gene = bool(re.fullmatch(r"[A-Z][\w-]*\d\w*|[A-Z]{1,6}", header))
+        if mostly_cq(cells, reader):
+            convincing |= like_a_gene or any(is_telling(cell, reader) for cell in cells)
+        # A target may have amplified nowhere, or have failed in most wells.
+        if mostly_cq(cells, reader) or like_a_gene:
             found.append(CqColumn(column, header))
-            convincing |= any(is_telling(cell, reader) for cell in cells)
-        elif headers.could_name_target(header) and not cells and re.search(r"\d|^[A-Z]+$", header):
-            found.append(CqColumn(column, header))  # A target that amplified nowhere.
-    return found if convincing else []
+    numbers = any(number_in(row.at(cq.column)) for cq in found for row in table.rows)
+    words = any(is_telling(row.at(cq.column), reader) for cq in found for row in table.rows)
+    return found if convincing and (numbers or words) else []
 
 
 def mostly_cq(cells: Sequence[str], reader: CqReader) -> bool:

@@ -39,7 +39,8 @@ RESULT = header_keys(
 """What is said here may be about the whole well, not one target."""
 AMP_STATUS = header_keys("Amp Status, Amplification Status, Ct Comment, Cq Status")
 CALL = header_keys(
-    "Call, Final Call, Final Result, Target Call, Target Result, Status, StatusCodes"
+    "Call, Final Call, Final Call (dR), Final Call (dRn), Final Call (∆R), Final Call (∆Rn), "
+    "Final Result, Target Call, Target Result, Status, StatusCodes"
 )
 NO_AMP_FLAG = header_keys("NOAMP")
 UNCERTAIN_FLAG = header_keys("CpUncertain")

@@ -16,7 +16,7 @@ def well_rows(
     table: Table, wells: Wells, values: Sequence[int], is_result: Callable[[str], bool]
 ) -> list[tuple[str, Row]]:
     """Each well with its row. `values` are the columns that hold the results."""
-    limits.check(len(table.rows), limits.READINGS, "rows of results", str(table.sheet))
+    limits.check(len(table.rows) * len(values), limits.READINGS, "readings", str(table.sheet))
     found = []
     for row in table.rows:
         if well := wells.of(row):
@@ -57,8 +57,8 @@ def _check_alignment(table: Table, rows: Sequence[Row]) -> None:
     if spilling := table.sheet.spilling(table.header, rows):
         raise InputError(
             f"{table.sheet.where(spilling[0])} has more cells than the header, so its values are "
-            "under the wrong columns. Look for a decimal comma or a name with a comma, and put "
-            "that value in quotes or export the file with tabs."
+            "under the wrong columns. Look for a decimal comma or a stray separator, and put a "
+            "value that holds one in quotes."
         )
 
 

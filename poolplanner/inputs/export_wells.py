@@ -25,7 +25,7 @@ class Wells:
     note: str | None = None
 
     def text(self, row: Row) -> str:
-        return "".join(row.at(column) for column in self.columns)
+        return row.joined(self.columns)
 
     def of(self, row: Row) -> str | None:
         if self.numbered:

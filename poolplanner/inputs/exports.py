@@ -94,13 +94,14 @@ def _chosen(sheets: list[Sheet], name: str, hints: ExportHints) -> tuple[list[Sh
 def _parts(sheets: Sequence[Sheet], name: str, hints: ExportHints) -> list[Part]:
     """The tables of the surest kind that the file has."""
     tables = [table for sheet in sheets for table in find_tables(sheet, hints)]
-    parts = [read_list(t, found, hints) for t in tables if (found := find_cq_columns(t, hints))]
+    typed = [table for table in tables if verdicts.is_typed(table, hints)]
+    measured = [table for table in tables if not any(table is other for other in typed)]
+    parts = [read_list(t, found, hints) for t in measured if (found := find_cq_columns(t, hints))]
     if not any(parts) and not hints.cq_column:
         parts = [_read_unlabelled(table, hints) for table in tables]
     if not any(parts):
         bare = filter(None, map(verdicts.with_verdict_header, sheets))
-        plain_tables = [t for t in tables if not any(map(headers.mentions_cq, t.headers))]
-        parts = [verdicts.read_verdict_table(table, hints) for table in (*plain_tables, *bare)]
+        parts = [verdicts.read_verdict_table(table, hints) for table in (*typed, *bare)]
     if not any(parts):
         parts = [read_grid(grid, hints) for sheet in sheets for grid in find_grids(sheet)]
     if not any(parts):

@@ -20,7 +20,9 @@ _MARKS = (
 WESTERN = "cp1252"
 _OTHER_CODE_PAGES = ["cp1251", "cp1250", "cp1253", "cp1254", "gbk", "cp932", "cp949", "cp950"]
 _BINARY = re.compile(rb"[\x01-\x08\x0e-\x19]")
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_AS_WESTERN = {0xDC00 + byte: bytes([byte]).decode(WESTERN, "replace") for byte in range(128, 256)}
+# Western text has its accents one or two at a time, in words that are otherwise ASCII.
+_NOT_WESTERN = re.compile("[\udc80-\udcff]{3}|(?<![A-Za-z])[\udc80-\udcff]{2}(?![A-Za-z])")
 
 
 class Decoded(NamedTuple):
@@ -131,26 +133,19 @@ def _by_familiar_cells(data: bytes, familiar: Callable[[str], bool]) -> Decoded 
 
 
 def _guess(data: bytes) -> Decoded:
+    # Each byte that is not UTF-8 becomes one of the characters in _AS_WESTERN.
     mixed = data.decode("utf-8", "surrogateescape")
-    # Western text has its accents one or two at a time, in words that are otherwise ASCII.
-    if _is_mostly_unicode(mixed) or not re.search(
-        "[\udc80-\udcff]{3}|(?<![A-Za-z])[\udc80-\udcff]{2}(?![A-Za-z])", mixed
-    ):
-        text = _STRAY_BYTE.sub(lambda m: _western(bytes([ord(m[0]) - 0xDC00])), mixed)
-        return Decoded(text, WESTERN)
+    if _is_mostly_unicode(mixed) or not _NOT_WESTERN.search(mixed):
+        return Decoded(mixed.translate(_AS_WESTERN), WESTERN)
 
     from charset_normalizer import from_bytes
 
     lines = [line for line in data.splitlines() if not line.isascii()]
-    best = from_bytes(b"\n".join(lines[:200]), cp_isolation=_OTHER_CODE_PAGES).best()
+    best = from_bytes(b"\n".join(lines[:200])[:20_000], cp_isolation=_OTHER_CODE_PAGES).best()
     encoding = best.encoding if best else WESTERN
     return Decoded(data.decode(encoding, "replace"), encoding)
 
 
 def _is_mostly_unicode(text: str) -> bool:
-    strays = len(_STRAY_BYTE.findall(text))
+    strays = len(text.encode("utf-8", "replace")) - len(text.encode("utf-8", "ignore"))
     return len(text) - len(text.encode("ascii", "ignore")) > 4 * strays
-
-
-def _western(data: bytes) -> str:
-    return data.decode(WESTERN, "replace")

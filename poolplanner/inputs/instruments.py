@@ -46,7 +46,7 @@ INSTRUMENTS = (
     Instrument("Roche LightCycler PRO", ("Well position, Sample ID, Target name, Sample role",)),
     Instrument(
         "Qiagen Rotor-Gene",
-        ("No., Color, Name, Ct", "No., Colour, Name, Ct", "No., Name, Type, Ct"),
+        ("No., Color, Name, Ct", "No., Colour, Name, Ct", "No., Name, Ct, Ct Comment"),
         mark=r"^Excel Analysed Data Export",
         no_amplification=("",),
         numbers="tubes",
@@ -83,7 +83,7 @@ CURVE_SHEETS = (
     "Melt Curve Raw Data",
     "Melt Curve Raw",
 )
-"""Their sheets of fluorescence readings, which are large and hold no Cq."""
+"""Their sheets and sections of fluorescence readings, which are large and hold no Cq."""
 
 
 def recognise(headers: Sequence[str], lines: Sequence[str]) -> Instrument:

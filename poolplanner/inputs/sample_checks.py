@@ -25,7 +25,10 @@ def find_problems(tubes: Sequence[Tube], grid: Grid) -> list[str]:
     ]
     sound = [tube for tube in tubes if not _id_fault(tube)]
     for group in _repeated(sound, lambda tube: tube.id):
-        problems.append(f"The ID {quoted(group[0].id)} is used more than once: {rows_of(group)}.")
+        problems.append(
+            f"The ID {quoted(group[0].id)} is used more than once: {rows_of(group)}. "
+            "Give each sample its own."
+        )
     placed = [tube for tube in tubes if not _place_fault(tube, grid)]
     for group in _repeated(placed, lambda tube: (tube.plate, well_in(tube.well or ""))):
         if len({tube.id for tube in group}) > 1:

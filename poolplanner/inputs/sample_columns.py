@@ -164,7 +164,7 @@ def _named_wells(
     choices += [] if maybe is None else [(maybe,)]
 
     def wells(columns: tuple[int, ...]) -> bool:
-        return any(well_in("".join(row.at(column) for column in columns)) for row in rows)
+        return any(well_in(row.joined(columns)) for row in rows)
 
     return max(choices, key=wells, default=())
 

@@ -9,11 +9,13 @@ from typing import Literal
 
 from poolplanner.inputs import sample_words as words
 from poolplanner.inputs.sample_sheets import Listed, Tube
-from poolplanner.inputs.words import quoted, well_in, whole_number_in
+from poolplanner.inputs.words import plain, quoted, well_in, whole_number_in
 from poolplanner.lab.wells import Grid
 from poolplanner.text import count, listing
 
 Fill = Literal["columns", "rows"]
+
+_POSITION = re.compile(r"(?<![a-z])(pos|position|well|slot|row|col|column)s?(?![a-z])")
 
 
 def place(listed: Listed, plate: str, grid: Grid, fill: Fill | None) -> Listed:
@@ -57,6 +59,12 @@ def _filled(listed: Listed, plate: str, grid: Grid, fill: Fill | None) -> Listed
         problems.append(
             f"{listed.sheet} lists wells, but no sample IDs. Add a column sample_id; "
             "or, if these are the IDs, add --fill columns or --fill rows."
+        )
+    titles = [title for title in listed.tubes[0].extra if _POSITION.search(plain(title))]
+    if fill is None and titles:
+        problems.append(
+            f"{listed.sheet}: the column {quoted(titles[0])} may give the positions. If it does, "
+            "call it well; if not, add --fill columns or --fill rows."
         )
     totals = Counter(tube.plate for tube in listed.tubes)
     from_column = len(totals) > 1 or any(tube.plate in tube.row.cells for tube in listed.tubes)

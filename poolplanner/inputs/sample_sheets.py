@@ -54,7 +54,7 @@ def confidence(sheet: Sheet, grid: Grid, id_column: str | None) -> int:
 
 def read_sheet(sheet: Sheet, grid: Grid, id_column: str | None) -> Listed:
     header = find_header(sheet, id_column)
-    grids = find_grids(sheet)
+    grids = [] if id_column and header and len(header.filled) > 1 else find_grids(sheet)
     known = words.KNOWN.intersection(map(header_key, header.cells)) if header else frozenset()
     if grids and (len(known) < 2 or (header and header.number > grids[0].header.number)):
         return _from_grids(sheet, grids)
@@ -75,7 +75,7 @@ def _from_list(sheet: Sheet, columns: Columns) -> Listed:
     titles = _extra_titles(columns)
     tubes = []
     for row in rows:
-        sample, well = row.at(columns.id), "".join(row.at(column) for column in columns.well)
+        sample, well = row.at(columns.id), row.joined(columns.well)
         if columns.well and not well_in(well) and words.plate_in_line(row.filled):
             stated = words.plate_in_line(row.filled)
         elif not well_in(well) and _is_remark(row, columns, sample, well):

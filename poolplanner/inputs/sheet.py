@@ -19,6 +19,10 @@ class Row(NamedTuple):
         """The cell, or nothing where the row or the table has no such column."""
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
+    def joined(self, columns: Iterable[int]) -> str:
+        """A row letter and a column number as `A:1`. Without the colon, 1 and 11 would be 111."""
+        return ":".join(filter(None, map(self.at, columns)))
+
     @property
     def filled(self) -> list[str]:
         return [cell for cell in self.cells if cell]
@@ -58,7 +62,8 @@ class Sheet:
 
 
 def tidy_rows(records: Iterable[Sequence[str]]) -> list[Row]:
-    rows = (Row(number, [_tidy(cell) for cell in cells]) for number, cells in enumerate(records, 1))
+    numbered = ((number, cells) for number, cells in enumerate(records, 1) if cells)
+    rows = (Row(number, [_tidy(cell) for cell in cells]) for number, cells in numbered)
     return [row for row in rows if any(row.cells)]
 
 

@@ -22,7 +22,7 @@ def read_sheets(
     """The sheets that are not empty; a text file is one sheet.
 
     `familiar` knows the cells that this kind of file holds, which settles the separator.
-    `skip` names sheets that are not worth loading.
+    `skip` names the sheets, or a text file's [sections], that are not worth loading.
     """
     limits.check_bytes(len(data), name)
     if name.startswith("~$"):
@@ -34,7 +34,7 @@ def read_sheets(
 
         sheets = read_workbook(data, name, skip)
     else:
-        sheets = [read_delimited(data, name, familiar, encoding)]
+        sheets = [read_delimited(data, name, familiar, encoding, skip)]
     if sheets and not any(sheet.rows for sheet in sheets):
         raise InputError(f"{name} is empty. Save or export it again.")
     return [sheet for sheet in sheets if sheet.rows]

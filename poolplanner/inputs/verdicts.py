@@ -14,7 +14,15 @@ from poolplanner.inputs.export_values import Status
 from poolplanner.inputs.export_wells import find_wells
 from poolplanner.inputs.instruments import GENERAL
 from poolplanner.inputs.sheet import Row, Sheet
-from poolplanner.inputs.words import flag_in, header_keys, quoted, value_key, value_keys, well_in
+from poolplanner.inputs.words import (
+    flag_in,
+    header_key,
+    header_keys,
+    quoted,
+    value_key,
+    value_keys,
+    well_in,
+)
 from poolplanner.lab.readings import ExportHints, Gap, TypedResult, Verdict
 from poolplanner.text import listing
 
@@ -42,12 +50,24 @@ def is_verdict(text: str) -> bool:
     return value_key(text) in _RESULTS
 
 
-def read_verdict_table(table: Table, hints: ExportHints) -> Part | None:
-    columns = table.find(_RESULT_HEADERS)
+def is_typed(table: Table, hints: ExportHints) -> bool:
+    """Whether a table gives one result for each well, and no Cq."""
     # A call for one target or dye, which may be the internal control, is not the well's result.
     per_target = first_filled(table, f"{headers.TARGET},{headers.DYE}") is not None
-    if len(columns) != 1 or per_target or table.find(headers.INCLUDE):
-        return None
+    if len(table.find(_RESULT_HEADERS)) != 1 or per_target or table.find(headers.INCLUDE):
+        return False
+    chosen = header_key(hints.cq_column) if hints.cq_column else None
+    return not any(
+        row.at(column)
+        for column in table.span
+        if (header := table.header.at(column))
+        if headers.is_cq(header) or headers.mentions_cq(header) or header_key(header) == chosen
+        for row in table.rows
+    )
+
+
+def read_verdict_table(table: Table, hints: ExportHints) -> Part | None:
+    columns = table.find(_RESULT_HEADERS)
     # A lab's hints are for its instrument, and need not fit a typed sheet.
     unhinted = replace(hints, well_column=None)
     wells = find_wells(table, GENERAL, hints) or find_wells(table, GENERAL, unhinted)

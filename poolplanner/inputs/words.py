@@ -23,7 +23,7 @@ def plain(text: str) -> str:
 @lru_cache(maxsize=4096)
 def header_key(text: str) -> str:
     """`Sample_ID` and `sample id` alike as `sampleid`."""
-    return re.sub(r"[\W_]", "", plain(text[:_LONGEST]).replace("∆", "δ"))
+    return "".join(filter(str.isalnum, plain(text[:_LONGEST]).replace("∆", "δ")))
 
 
 @lru_cache(maxsize=4096)

@@ -5,6 +5,7 @@ import datetime
 import pytest
 
 from poolplanner.errors import InputError
+from poolplanner.inputs.archives import unpack
 from poolplanner.inputs.exports import read_export
 from poolplanner.lab.readings import ExportHints, Reading, Verdict
 
@@ -123,6 +124,17 @@ def test_a_status_that_disagrees_or_is_unsure_raises_doubt(cq, status, doubted):
 def test_a_status_for_one_of_several_cq_columns():
     text = "Well,N1 Ct,N1 Call,RP Ct,RP Call\nA1,Undetermined,Positive,25.5,Positive\n"
     assert [bool(reading.doubt) for reading in read(text).readings] == [True, False]
+
+
+def test_target_columns_of_whole_numbers_or_mostly_errors():
+    export = read("Well,N1,N2\nA1,22,ERR\nA2,31,ERR\n")
+    assert [reading.cq for reading in export.readings] == [22, 31]
+    assert [gap.target for gap in export.gaps] == ["N2", "N2"]
+
+
+def test_a_typed_negative_does_not_hide_a_cq():
+    (reading,) = read("well,result,ct\nA1,negative,22.5\n").readings
+    assert (reading.cq, bool(reading.doubt)) == (22.5, True)
 
 
 def test_a_dye_may_name_the_cq_column_beside_it():
@@ -249,6 +261,14 @@ def test_the_files_own_plate_size_wins():
     assert values(text, plate_size=96) == {("B1", "N1"): 20.5}
 
 
+def test_sections_of_curves_are_passed_over_and_still_counted_in_row_numbers():
+    curves = "* Block Type = 96\n[Amplification Data]\nWell\tCycle\tRn\n1\t1\t0.5\n1\t2\t0.6\n"
+    export = read(f"{curves}[Results]\nWell\tCT\n1\t20.5\n2\toops\n")
+    assert "A2 (row 9)" in export.notes[-1]
+    with pytest.raises(InputError, match="fluorescence for each cycle"):
+        read(curves)
+
+
 def test_hints_choose_the_columns():
     text = "Loch;Kit;Zyklus;Ct\nA1;N1;20,5;1\n"
     hints = {"well_column": "loch", "target_column": "Kit", "cq_column": "Zyklus"}
@@ -333,6 +353,7 @@ class TestTypedResults:
         [
             "well,result\nA1,+\nA2,-\n",
             "A1,pos\nA2,neg\n",
+            "well,result,ct\nA1,positive,\nA2,negative,\n",
             "A1 positive\nA2 negative\n",
             ",1,2\nA,positive,negative\n",
             ",1,2\nA,+,-\n",
@@ -390,8 +411,23 @@ class TestWorkbooks:
         assert [(gap.well, gap.kind) for gap in export.gaps] == [("A2", "missing")]
 
     def test_zip_members_named_as_cfx_names_them(self, workbook, zipped):
-        from poolplanner.inputs.archives import unpack
-
         members = unpack(workbook({"0": self.FIRST}), "run.xlsx")
         odd = zipped({name.lower().replace("/", "\\"): xml for name, xml in members.items()})
         assert values(odd) == {("A1", "N1"): 20.5, ("A2", "N1"): None}
+
+    def test_an_empty_cell_is_not_trusted_where_errors_look_the_same(self, zipped):
+        def row(*cells):
+            tag = '<table:table-cell office:value-type="string"><text:p>{}</text:p>'
+            tag += "</table:table-cell>"
+            return f"<table:table-row>{''.join(map(tag.format, cells))}</table:table-row>"
+
+        rows = row("Include", "Pos", "Cp") + row("True", "A1", "20.5") + row("True", "A2", "")
+        data = zipped(
+            {
+                "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+                "META-INF/manifest.xml": "<manifest:manifest/>",
+                "content.xml": f'<table:table table:name="Run">{rows}</table:table>',
+            }
+        )
+        assert values(data) == {("A1", None): 20.5}
+        assert values(data, empty_cq="no-amplification")["A2", None] is None

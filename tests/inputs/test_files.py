@@ -72,7 +72,7 @@ class TestLimits:
         ("line", "times", "message"),
         [
             (b"A1,20\n", limits.ROWS, "500,000 rows"),
-            (b"A1,20\n", limits.READINGS + 1, "20,000 rows of results"),
+            (b"A1,20\n", limits.READINGS + 1, "20,000 readings"),
             (b",", limits.COLUMNS, "16,384 columns"),
             (b"," * 1000 + b"\n", limits.CELLS // 1000, "5,000,000 cells"),
         ],

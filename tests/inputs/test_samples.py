@@ -190,6 +190,8 @@ def test_every_problem_is_reported_at_once_with_its_rows(read):
         ("S1\nS2\nCode\nS4\n", "stands above the header"),
         (",l,2,3\nA,S1,S2,S3\n", "outside the grid"),
         (",1,2,E\nA,S1,S2,S3\n", "outside the grid"),
+        ("sample_id,Pos.Nr\nS1,5\n", "may give the positions"),
+        ("sample_id,row,col\nS1,1,11\n", '"1:11" is not a well'),
         ("A1\nB1\n", "lists wells, but no sample IDs"),
         ("plate,well\nP1,A1\n", "--id-column"),
         ("plate,well,ward,bed\nP1,A1,x,y\n", "--id-column"),

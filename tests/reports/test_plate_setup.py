@@ -3,6 +3,7 @@ import io
 
 import pytest
 
+from poolplanner.inputs.workbooks import read_workbook
 from poolplanner.lab.wells import PLATE_96, PLATE_384
 from poolplanner.reports.plate_setup import SetupWell, setup_files
 
@@ -59,8 +60,6 @@ def test_users_names_are_not_formulas_and_stay_in_their_cells(text):
 
 
 def test_the_columns_are_those_that_a_quantstudio_writes(shared):
-    from poolplanner.inputs.workbooks import read_workbook
-
     data = (shared / "qpcr-exports" / "quantstudio7-crt.xlsx").read_bytes()
     sheet = read_workbook(data, "real.xlsx", ["Amplification Data", "Results"])[0]
     real = next(row.cells for row in sheet.rows if row.at(0) == "Well")
