@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from poolplanner.errors import InputError
 from poolplanner.strategies.array import Array
+from poolplanner.strategies.auto import Auto
 from poolplanner.strategies.hierarchical import Hierarchical
 from poolplanner.strategies.nested import Nested
 from poolplanner.strategies.rules import Rules
@@ -51,6 +52,7 @@ FAMILIES = {
     "soms": Family("soms", Soms),
     "sofa": Family("sofa:32", Sofa, _SIZE, "needs a block size"),
     "nested": Family("nested", lambda rules: Nested(rules, _prevalence(rules))),
+    "auto": Family("auto", lambda rules: Auto(rules, _prevalence(rules))),
 }
 
 
