@@ -31,7 +31,9 @@ class Schedules:
         priced = {seed.schedule: seed for seed in seeds}
         waiting = sorted((seed.floor, schedule) for schedule, seed in priced.items())
         seen = set(priced)
-        while waiting and len(seen) < EFFORT / stages**2:
+        # Large schedules are slower to price, and one pool more or less matters less to them.
+        effort = EFFORT / stages**2 / max(1, min(self._fewest.values()) / 150)
+        while waiting and len(seen) < effort + len(seeds):
             here = priced.pop(heapq.heappop(waiting)[1])
             yield here
             for near in self._neighbours(here.schedule, 1):

@@ -22,6 +22,9 @@ from poolplanner.strategies.survey_curtailing import with_one_more_stage
 # Further stages come only from cutting those of the best design so far.
 SEARCHED_STAGES = 8
 MOST_STAGES = 30
+TREE_SUBPOOL_SIZES = 32
+# Schedules whose floor is a little too high may still lead to better ones; these do not.
+HOPELESS = 1.1
 # Keeps rounding from hiding a design whose own error rates are the targets.
 SLACK = 1e-11
 
@@ -46,20 +49,13 @@ class _Search:
         self.fewest = fewest_pools(hypotheses, self.roughly)
         self.best: Design | None = None
         self.tests = math.inf
-        # Trees may lead for now, and staged designs overtake them with more stages.
-        self.best_staged: StagedDesign | None = None
-        self.staged_tests = math.inf
         self.pair_trees: list[TreeDesign] = []
 
     def offer(self, design: Design) -> None:
         """Only its exact figures admit a design, however it was found."""
         figures = survey_figures(design, self.hypotheses)
-        if not figures.meet(self.targets):
-            return
-        if figures.mean_tests < self.tests - 1e-9:
+        if figures.meet(self.targets) and figures.mean_tests < self.tests - 1e-9:
             self.best, self.tests = design, figures.mean_tests
-        if isinstance(design, StagedDesign) and figures.mean_tests < self.staged_tests - 1e-9:
-            self.best_staged, self.staged_tests = design, figures.mean_tests
 
     def try_one_stage(self) -> None:
         for size in sorted(self.fewest, key=self.fewest.__getitem__):
@@ -74,7 +70,7 @@ class _Search:
                     self.offer(StagedDesign(size, (pools,), (threshold,), (threshold,)))
 
     def try_staged(self, stages: int) -> None:
-        cut = list(with_one_more_stage(self.best_staged)) if self.best_staged else []
+        cut = list(with_one_more_stage(self.best)) if isinstance(self.best, StagedDesign) else []
         for design in cut:
             self.offer(design)
         if stages > SEARCHED_STAGES:
@@ -82,24 +78,26 @@ class _Search:
         known = [Schedule(design.pool_size, design.pools) for design in cut]
         schedules = Schedules(self.hypotheses, self.roughly, self.fewest)
         for priced in schedules.promising(stages, known):
-            if priced.floor < self.staged_tests and (
-                found := priced.cheapest_design(self.staged_tests)
-            ):
+            if priced.floor > HOPELESS * self.tests:
+                break
+            if priced.floor < self.tests and (found := priced.cheapest_design(self.tests)):
                 self.offer(found)
 
     def try_trees(self, stages: int) -> None:
         """Trees test the same people again, which pays when people are scarce."""
         span = 2 ** (stages - 1)
-        for size in sorted(self.fewest, reverse=True):
-            if size * span <= self.targets.max_pool:
-                for tree in self._trees(size, span):
-                    self.offer(tree)
-                    if span == 2 and tree.threshold and tree.subpools % 2 == 0:
-                        self.pair_trees.append(tree)
+        largest = self.targets.max_pool // span if stages <= SEARCHED_STAGES else 0
+        sizes = [size for size in self.fewest if size <= largest]
+        trees = []
+        for size in sorted(sizes, key=self.fewest.__getitem__)[:TREE_SUBPOOL_SIZES]:
+            for tree in self._trees(size, span):
+                self.offer(tree)
+                trees.append(tree)
         if stages == 2:
-            self.pair_trees.sort(key=lambda tree: survey_figures(tree, self.hypotheses).mean_tests)
-            return
-        for tree in self.pair_trees[:3]:
+            pairs = [tree for tree in trees if tree.threshold and tree.subpools % 2 == 0]
+            pairs.sort(key=lambda tree: survey_figures(tree, self.hypotheses).mean_tests)
+            self.pair_trees = pairs[:3]
+        for tree in self.pair_trees:
             self.offer(replace(tree, batch=math.ceil(tree.threshold / (stages - 1))))
 
     def _trees(self, size: int, span: int) -> list[TreeDesign]:
@@ -122,7 +120,7 @@ class _Search:
 
         # Staged designs that have people to spare beat trees, tiny surveys aside.
         fewest, most = max(self.fewest[size], span // 2 + 1), most_pools(size, self.targets)
-        if most > 2 * fewest + 40:
+        if most > 2 * self.fewest[size] + 40:
             return []
         sizes = range(fewest, int(min(most, self.tests * span)) + 1)
         if not sizes or not within_reach(sizes[-1]):
@@ -131,5 +129,5 @@ class _Search:
         for subpools in sizes[bisect_left(sizes, True, key=within_reach) :][:8]:
             low, high = at_least(subpools)
             met = (low[1:] <= self.roughly.false_alarm) & (high[1:] >= self.roughly.detection)
-            trees += [tree(subpools, int(threshold)) for threshold in np.flatnonzero(met)]
+            trees += [tree(subpools, int(threshold)) for threshold in np.flatnonzero(met)[:3]]
         return trees

@@ -8,6 +8,7 @@ import typer
 
 from poolplanner.cli.console import print_json, say, say_next
 from poolplanner.cli.options import Json, rate_option
+from poolplanner.text import count
 
 WIDTH = 79
 
@@ -104,9 +105,8 @@ def design(
         for name, value in options.items()
         if value != getattr(SurveyRequest, name, None)
     )
-    say_next(
-        f"list {result['max_people']:,} people's samples in FILE, name a new folder RUN, and run"
-    )
+    first = "heed the warnings, then " if result["warnings"] else ""
+    say_next(f"{first}list {count(result['max_people'], 'sample')} in FILE and run")
     say(f"  poolplanner survey plan RUN --samples FILE {typed}")
 
 

@@ -49,7 +49,9 @@ def _staged(design: StagedDesign) -> list[str]:
         rules = []
         if low >= least:
             rules.append(f"Low if {_up_to(low, among)} positive.")
-        if low < high < most_before + pools:
+        if low < high < most_before + pools and high + 1 == tested:
+            rules.append("High if every pool is positive.")
+        elif low < high < most_before + pools:
             rules.append(f"High if {high + 1:,} or more{among} are positive.")
         rules.append("Otherwise go on." if rules else "Go on.")
         if low == high:
