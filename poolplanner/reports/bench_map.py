@@ -10,9 +10,8 @@ from poolplanner.reports.pages import Cell, PlateDrawing, draw_plate, render_pag
 from poolplanner.reports.view import RunView
 from poolplanner.robot.deck import TRASH_SLOT, Deck, slot_name
 from poolplanner.robot.pipetting import plate_kind
-from poolplanner.robot.stage import StagePlan, StageProof
+from poolplanner.robot.stage import Pause, StagePlan, StageProof, Timeline
 from poolplanner.robot.steps import Step, step_title, tips_used, volumes_after, wells_text
-from poolplanner.robot.timing import Pause, Timeline
 from poolplanner.text import count
 
 _ID_CHARS = 22

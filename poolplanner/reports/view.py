@@ -84,6 +84,8 @@ def _sample_report(
     if (call.result, call.basis) == ("negative", "pooled"):
         size = min(len(pool.members) for pool, r in tests if r.outcome == Outcome.NEGATIVE)
         notes.append(f"Tested in a pool of {size}, where a low load can be missed.")
+    elif call.result == "pending" and any(r.outcome == Outcome.NEGATIVE for _, r in tests):
+        notes.append("It has a negative test, and waits until its other pools are explained.")
     elif call.basis == "assumed":
         notes.append("No test showed this: it follows only from --assume-at-most.")
     elif call.basis == "inferred":

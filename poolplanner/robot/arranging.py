@@ -41,16 +41,17 @@ def arrange(
         by_column[places[sample].plate, column_of(places[sample].well)].append(sample)
     possible = uses_eight(lab) and lab.samples.labware.fits_eight
     columns = [column for column in by_column.values() if possible and len(column) == NOZZLES]
+    rows = list(range(NOZZLES))
     if shuffler:
+        # One order of rows for all bands, so that their pools can be pooled again row by row.
+        shuffler.shuffle(rows)
         shuffler.shuffle(columns)
         shuffler.shuffle(samples)
 
     chosen: dict[int, int] = {}
     free_columns = iter(columns)
     for band in _bands(pools, len(columns)):
-        if shuffler:
-            shuffler.shuffle(band)
-        for indexes in zip(*band, strict=True):
+        for indexes in zip(*(band[row] for row in rows), strict=True):
             chosen.update(zip(indexes, next(free_columns), strict=True))
     taken = set(chosen.values())
     strays = (sample for sample in samples if sample not in taken)

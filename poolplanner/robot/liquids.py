@@ -101,7 +101,7 @@ class Liquids:
             raise Slip(f"the pipette itself may dip into {self.name(spot.place)}")
         guarded = is_sample or spot.place in self._bench.controls
         if guarded or touch_wall or spot.height_mm <= surface_mm:
-            self._bring(tip.residue, spot.place)
+            self._bring(tip, spot.place)
             tip.residue |= well.traces
 
     def aspirate(self, tip: Tip, spot: Spot, ul: float, least_ul: float) -> None:
@@ -131,6 +131,7 @@ class Liquids:
 
     def dispense(self, tip: Tip, spot: Spot, ul: float, least_ul: float) -> None:
         """Even air carries a used tip's residue into the well below it."""
+        self._bring(tip, spot.place)
         liquid = [plug for plug in expel(tip, ul) if plug.fractions]
         name = self.name(spot.place)
         if liquid and spot.height_mm > spot.shape.depth_mm + _SPLASH_MM:
@@ -139,7 +140,6 @@ class Liquids:
             _check_measurable(
                 "dispenses", sum(plug.ul for plug in liquid), least_ul, f"into {name}"
             )
-        self._bring(tip.residue, spot.place)
         well = self.wells[spot.place]
         for plug in liquid:
             self._add(plug, spot.place)
@@ -164,12 +164,13 @@ class Liquids:
         for sample, part in plug.fractions.items():
             well.contents[sample] = well.contents.get(sample, 0) + part * plug.ul
 
-    def _bring(self, samples: set[str], place: Place) -> None:
-        bench = self._bench
+    def _bring(self, tip: Tip, place: Place) -> None:
+        bench, samples = self._bench, tip.residue
         if place in bench.pools:
             strangers = samples - bench.pools[place].members
         elif bench.plates[place.plate].scratch:
-            strangers = set()
+            as_liquid = (plug.fractions for plug in tip.plugs)
+            strangers = samples.difference(self.wells[place].contents, *as_liquid)
         else:
             strangers = samples - bench.contents.get(place, {}).keys()
         if strangers:

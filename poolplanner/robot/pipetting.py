@@ -8,6 +8,7 @@ from poolplanner.lab.settings import Lab
 from poolplanner.lab.wells import Place
 from poolplanner.robot.arranging import uses_eight
 from poolplanner.robot.routing import Routes, Target, route
+from poolplanner.robot.shares import sample_draw_ul
 from poolplanner.robot.shelf import Shelf
 from poolplanner.robot.steps import PlateKind, Step
 from poolplanner.robot.tips import sequence
@@ -48,17 +49,20 @@ def pool_subpools(
     pools: Sequence[Sequence[int]],
     members: Mapping[int, Sequence[Place]],
     made: Mapping[int, Place],
-    tests_each: int,
+    levels: int,
+    repeats: int,
     plates: Sequence[str],
     stage: int,
     lab: Lab,
 ) -> StageWork:
     """Make pools from subpools, and first those subpools that are not yet `made`.
 
-    A subpool is made large enough for `tests_each` tests, as far as its well and samples allow.
+    As far as its well and its samples allow, a subpool holds enough for `levels` pools, each half
+    the size of the last, and for `repeats` more tests.
     """
     new = [number for number in members if number not in made]
-    wanted = lab.pools.dead_ul + tests_each * lab.pools.smallest_pool_ul
+    draws = [sample_draw_ul(lab, 2**level) for level in range(levels)]
+    wanted = lab.pools.dead_ul + sum(draws) + repeats * draws[0]
     in_a_sample = lab.samples.loaded_ul - lab.samples.dead_ul - lab.pools.dead_ul
     working = lab.pools.labware.shape.working_ul - lab.pools.dead_ul
     targets = [

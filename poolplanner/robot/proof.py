@@ -9,7 +9,8 @@ from poolplanner.robot.bench import Bench, Mixture, PlannedPool
 from poolplanner.robot.liquids import TOLERANCE_UL
 from poolplanner.robot.replay import Replay
 from poolplanner.robot.simulator import Analysis
-from poolplanner.robot.timing import Timeline, timeline
+from poolplanner.robot.stage import Timeline
+from poolplanner.robot.timing import timeline
 
 SHARE_TOLERANCE = 0.01
 PROVED = (

@@ -8,7 +8,6 @@ from poolplanner.lab.samples import Sample
 from poolplanner.lab.wells import Place
 from poolplanner.robot.deck import Deck
 from poolplanner.robot.steps import Step
-from poolplanner.robot.timing import Timeline
 
 
 @dataclass(frozen=True)
@@ -58,6 +57,19 @@ class StagePlan:
             **{subpool.place: subpool.name for subpool in self.subpools},
             **{place: f"part of {name}" for place, name in self.parts},
         }
+
+
+@dataclass(frozen=True)
+class Pause:
+    after_step: int
+    minute: float
+    message: str
+
+
+@dataclass(frozen=True)
+class Timeline:
+    minutes: float
+    pauses: tuple[Pause, ...]
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
 from poolplanner.lab.settings import Lab
 from poolplanner.robot.replay import STEP_COMMENT
 from poolplanner.robot.simulator import Analysis
+from poolplanner.robot.stage import Pause, Timeline
 from poolplanner.robot.steps import Step
 
 PICK_UP_S = 4.0
@@ -34,19 +34,6 @@ _FIXED_S = {
 }
 _USUAL_JOURNEY_S = 1.4
 """Between two slots, averaged over the benchmark's analyses."""
-
-
-@dataclass(frozen=True)
-class Pause:
-    after_step: int
-    minute: float
-    message: str
-
-
-@dataclass(frozen=True)
-class Timeline:
-    minutes: float
-    pauses: tuple[Pause, ...]
 
 
 def timeline(analysis: Analysis) -> Timeline:

@@ -125,4 +125,5 @@ def _not_a_run(path: Path) -> InputError:
 def _remove_empty(folders: list[Path]) -> None:
     with suppress(OSError):
         for folder in folders:
-            folder.rmdir()
+            if folder.exists():
+                folder.rmdir()

@@ -126,5 +126,6 @@ def _discard(folder: Path) -> None:
 def _prune(directory: Path, folder: Path) -> None:
     with suppress(OSError):
         while directory != folder:
-            directory.rmdir()
+            if directory.exists():
+                directory.rmdir()
             directory = directory.parent

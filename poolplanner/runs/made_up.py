@@ -35,7 +35,7 @@ def made_up_exports(
                         else f"{value + rng.uniform(-_SCATTER, 0):.3f}"
                     )
                     rows.append((reaction.place.well, pool.name, target, shown, "MADE UP"))
-        header = ("Well" if record.lab.qpcr.grid else "No.", "Sample", "Target", "Cq", "Comment")
+        header = ("Well" if record.lab.qpcr.grid else "Tube", "Sample", "Target", "Cq", "Comment")
         exports[f"MADE-UP-{plate}.csv"] = csv_bytes(header, rows)
     return exports
 

@@ -57,9 +57,11 @@ def first_stage(
     beginning.progress("Stage 1: choosing the pools")
     pools = resume(rules).pools
     places = [sample.place for sample in beginning.samples]
-    record = beginning.record(
-        folder, arrange(pools, len(places), places, beginning.lab), rules, None
+    # The columns of the user's own matrix are the samples in the order of the sample file.
+    order = (
+        range(len(places)) if rules.matrix else arrange(pools, len(places), places, beginning.lab)
     )
+    record = beginning.record(folder, order, rules, None)
     draft = draft_of(record, pools)
     warnings = [*forecast(record, draft.work.steps, journeys(rules)), *_warnings(rules)]
     notes = [*describe(rules), *_dilution_note(pools)]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 from poolplanner.assay.identity import fingerprint, own_names, plate_of
@@ -81,8 +81,11 @@ def receive(record: Record, delivery: Delivery) -> tuple[Results, dict[str, byte
 
 
 def _read(record: Record, name: str, data: bytes) -> Export:
+    hints, qpcr = record.lab.export, record.lab.qpcr
+    if hints.plate_size is None and qpcr.grid:
+        hints = replace(hints, plate_size=int(qpcr.format))
     try:
-        return read_export(data, name, record.lab.export)
+        return read_export(data, name, hints)
     except InputError as error:
         if "[export]" not in str(error):
             raise

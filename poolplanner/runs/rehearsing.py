@@ -3,6 +3,7 @@
 import random
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, cast
 
@@ -17,6 +18,7 @@ from poolplanner.runs.record import Record
 from poolplanner.runs.resulting import results
 from poolplanner.runs.staging import Progress
 from poolplanner.runs.standing import status_of
+from poolplanner.runs.survey_designing import SurveyRequest
 from poolplanner.runs.volumes import contents_before, totals
 from poolplanner.text import listing, nearest
 
@@ -77,6 +79,14 @@ def play(
     """`watch` sees the record after planning, and after each stage's results."""
     if (strategy is None) == ("p0" not in options or "p1" not in options):
         raise InputError("Give either --strategy, or a survey's --p0 and --p1.")
+    own = _CHOICES if strategy else [field.name for field in fields(SurveyRequest)]
+    if foreign := options.keys() - {*own, *BenchOptions.__annotations__}:
+        flags = (
+            f"--{'no-' * (options[key] is False)}{key.replace('_', '-')}" for key in sorted(foreign)
+        )
+        raise InputError(
+            f"{listing(flags)} cannot go with {'--strategy' if strategy else 'a survey'}."
+        )
     if positives is None and seed is None:
         raise InputError("Say who is infected with --positives ID,ID, or draw them with --seed 1.")
     rng = random.Random(seed or 0)

@@ -48,7 +48,7 @@ def restart(run: str | Path, *, step: int, progress: Progress | None = None) -> 
             for other, original in protocols_of(record, plan).items():
                 progress(f"Stage {plan.number}: proving {other} with the restart")
                 analysis = opentrons.analyse(other, original)
-                yield other, _cut_before(analysis, step) if other == file else analysis
+                yield other, cut_before(analysis, step) if other == file else analysis
                 if other == file:
                     yield name, opentrons.analyse(name, text)
 
@@ -70,7 +70,7 @@ def restart(run: str | Path, *, step: int, progress: Progress | None = None) -> 
         }
 
 
-def _cut_before(analysis: Analysis, step: int) -> Analysis:
+def cut_before(analysis: Analysis, step: int) -> Analysis:
     """The worst moment to stop: the liquid for `step` is drawn, but not yet dispensed."""
     commands = []
     reached = False

@@ -40,10 +40,10 @@ def full_plates(lab, samples):
     return [Place(f"P{i // len(wells) + 1}", wells[i % len(wells)]) for i in range(samples)]
 
 
-def rig(design, samples=96, places=None, **tables):
+def rig(design, count=96, places=None, **tables):
     """`design` is a SPEC, whose first stage is made, or a list of pools."""
     lab = lab_from_tables(tables)
-    places = places or full_plates(lab, samples)
+    places = places or full_plates(lab, count)
     pools = design
     if isinstance(design, str):
         pools = poolplanner.start(design, len(places), 0.02, max_pool=64).pools

@@ -1,0 +1,120 @@
+"""`check` and `restart`, and the mutation test of the proof."""
+
+import json
+import os
+import shutil
+import sys
+import venv
+from pathlib import Path
+
+import pytest
+
+import poolplanner
+from poolplanner.runs.folder import sha256
+from simulations import mutations
+from tests.bench import exports, plan, snapshot
+
+
+@pytest.fixture(scope="module")
+def planned(tmp_path_factory):
+    return plan(tmp_path_factory.mktemp("planned"), "array:2x2", 4)
+
+
+@pytest.fixture
+def run(planned, tmp_path):
+    return shutil.copytree(planned, tmp_path / "run")
+
+
+def edit(run, old, new):
+    protocol = run / "stage-01/protocol.py"
+    text = protocol.read_text(encoding="utf-8")
+    assert old in text
+    protocol.write_bytes(text.replace(old, new, 1).encode())
+    return protocol
+
+
+def spoil(run):
+    edit(run, 'Step(3, 3, 1, ("P1", "B1")', 'Step(3, 3, 1, ("P1", "D1")')
+
+
+def test_every_harmful_edit_is_caught_and_every_harmless_one_passes(tmp_path_factory):
+    trials = [
+        trial
+        for stage in mutations.STAGES
+        for trial in mutations.trial(stage, tmp_path_factory.mktemp("mutants"))
+    ]
+    assert [trial for trial in trials if trial[0] == (trial[2] == "passed")] == []
+    assert sum(harmful for harmful, _, _ in trials) >= 200
+    assert sum(by == "replay" for _, _, by in trials) >= 150
+
+
+def test_a_harmful_edit_names_the_step_and_the_well(cli, run):
+    spoil(run)
+    before = snapshot(run)
+    printed = cli("check", run)
+    assert (printed.code, snapshot(run)) == (1, before)
+    assert "protocol.py, step 3 " in printed.err
+    assert "S004 (P1 D1)" in printed.err
+    assert "(S1-POOLS-1 A1)" in printed.err
+
+
+def test_a_harmless_edit_passes_and_the_papers_get_its_hash(cli, run):
+    digest = sha256(edit(run, "WAIT_S = 1", "WAIT_S = 2").read_bytes())
+    assert cli("check", run).code == 0
+    assert (
+        json.loads((run / "stage-01/check.json").read_bytes())["protocols"][0]["sha256"] == digest
+    )
+    assert digest[:12] in (run / "stage-01/map.html").read_text(encoding="utf-8")
+
+
+def test_an_untouched_run_is_left_untouched(run):
+    before = snapshot(run)
+    assert poolplanner.check(run)["tips"] > 0
+    assert snapshot(run) == before
+
+
+@pytest.mark.parametrize("text", ["def run(:\n", "", "import os; os._exit(1)"])
+def test_a_file_that_is_no_protocol(cli, run, text):
+    protocol = run / "stage-01/protocol.py"
+    protocol.write_text(protocol.read_text("utf-8") * text.startswith("import") + text, "utf-8")
+    printed = cli("check", run)
+    assert printed.code == 1
+    assert "refused protocol.py" in printed.err
+
+
+def test_missing_and_extra_protocols(cli, run):
+    protocol = run / "stage-01/protocol.py"
+    shutil.copy(protocol, protocol.with_name("protocol - Copy.py"))
+    assert "dose the pools twice" in cli("check", run).err
+    protocol.unlink()
+    assert "lacks protocol.py" in cli("check", run).err
+
+
+def test_results_are_refused_while_an_edit_fails_the_proof(run):
+    files = exports(run)
+    spoil(run)
+    with pytest.raises(poolplanner.Refusal, match="was edited, and does not pass"):
+        poolplanner.results(run, files)
+    (run / "stage-01/protocol.py").unlink()
+    assert poolplanner.results(run, files)["finished"]
+
+
+def test_a_python_without_opentrons_is_never_a_pass(cli, run, tmp_path):
+    assert cli("check", run, "--simulator", tmp_path / "no-python").code == 2
+    venv.create(tmp_path / "bare")
+    python = (
+        tmp_path / "bare" / ("Scripts" if os.name == "nt" else "bin") / Path(sys.executable).name
+    )
+    printed = cli("check", run, "--simulator", python)
+    assert printed.code == 2
+    assert "could not start the Opentrons simulator" in printed.err
+
+
+def test_restart_writes_only_the_remaining_steps(cli, run):
+    printed = cli("restart", run, "--from", 4)
+    assert printed.code == 0
+    text = (run / "stage-01/restart/from-step-4.py").read_text(encoding="utf-8")
+    assert "Step(4," in text
+    assert "Step(3," not in text
+    assert cli("check", run).code == 0
+    assert cli("restart", run, "--from", 99).code == 2
