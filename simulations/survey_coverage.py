@@ -14,7 +14,7 @@ from poolplanner.strategies.survey import Design, Pool, StagedDesign, TreeDesign
 # Name, design, sensitivity, and the low and high rates that it was designed for.
 CASES = [
     ("Staged, 4 + 5 pools of 51", StagedDesign(51, (4, 5), (2, 6), (3, 6)), 1, 0.01, 0.05),
-    ("Staged, 39 + 54 pools of 64", StagedDesign(64, (39, 54), (12, 34), (16, 34)), 1, 0.005, 0.01),
+    ("Staged, 42 + 45 pools of 64", StagedDesign(64, (42, 45), (13, 32), (17, 32)), 1, 0.005, 0.01),
     ("Tree, N = 64, L = 4, from the root", TreeDesign(64, 4, 1, 4), 1, 0.01, 0.05),
     ("Tree, N = 256, L = 8", TreeDesign(256, 8, 4, 2), 1, 0.01, 0.05),
     ("Tree, N = 448, L = 28, sensitivity 80%", TreeDesign(448, 28, 6, 2), 0.8, 0.01, 0.05),
