@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import NamedTuple
 
 from poolplanner.errors import InputError
@@ -23,6 +23,14 @@ class Estimate:
     low: float
     high: float
     method: str
+
+    def __str__(self) -> str:
+        value, low, high = (
+            f"{rate:.{1 if rate >= 0.01 or not rate else 2}%}" for rate in astuple(self)[:3]
+        )
+        if self.high == 1 and self.value < 1:
+            return f"at least {low} (95% confidence interval, with no upper limit)"
+        return f"{value} (95% confidence interval {low} to {high})"
 
 
 class _Pool(NamedTuple):

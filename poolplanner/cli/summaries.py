@@ -95,8 +95,8 @@ def say_calls(record: "Record") -> None:
         parts = [f"{counts[name]:,} {name}" for name in (*_MARKS, "pending") if counts[name]]
         say(f"Samples: {', '.join(parts)}" + ("." if record.finished else f", after {tests}."))
         _say_named_calls(record)
-    if (rate := standing.estimate) and record.finished:
-        say(f"Infection rate: {rate.value:.1%} (95% interval {rate.low:.1%} to {rate.high:.1%}).")
+    if standing.estimate and record.finished:
+        say(f"Infection rate: {standing.estimate}.")
 
 
 def _say_named_calls(record: "Record") -> None:

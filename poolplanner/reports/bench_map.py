@@ -89,6 +89,9 @@ def bench_map(run: RunView, plan: StagePlan, proof: StageProof, *, withdrawn: st
         empty_plates=[p for p in plates if p not in kept and plate_kind(p) != "samples"],
         pool_plates=[plate for plate in plates if plate_kind(plate) == "pools"],
         tips=tips,
+        most_drawn=max(
+            (ul for at, ul in proof.drawn if plate_kind(at.plate) == "samples"), default=0
+        ),
         work_drawings=_work_plates(run.lab, plan, proof),
         qpcr_drawings=_qpcr_plates(run.lab, plan),
         wells_text=wells_text,

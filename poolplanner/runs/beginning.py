@@ -97,7 +97,10 @@ class Beginning:
         record, protocols = add_stage(record, draft, self.progress)
         run.save(record, run_papers(record) | stage_papers(record, protocols, pdf=self.pdf))
         summary = status_of(record, run.path)
-        return summary | {"notes": [*self.notes, *notes], "warnings": list(warnings)}
+        loaded = f"Each sample must hold at least {min(record.loaded_ul):,g} µL (loaded_ul)."
+        own_volumes = set(record.loaded_ul) != {self.lab.samples.loaded_ul}
+        volume = "Volumes were taken from the sample file." if own_volumes else loaded
+        return summary | {"notes": [*self.notes, volume, *notes], "warnings": list(warnings)}
 
 
 def begin(samples: Files, options: BenchOptions, *, made_up: bool = False) -> Beginning:

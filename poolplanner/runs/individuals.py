@@ -9,8 +9,8 @@ from poolplanner.robot.pipetting import pool_samples
 from poolplanner.robot.shares import sample_draw_ul
 from poolplanner.robot.steps import volumes_after
 from poolplanner.runs.record import Record, Standing
-from poolplanner.runs.staging import Draft, sample_plates, tag_for
-from poolplanner.runs.volumes import SLACK_UL, contents_before, totals
+from poolplanner.runs.staging import Draft, sample_plates, volumes_before
+from poolplanner.runs.volumes import SLACK_UL
 from poolplanner.strategies.calls import Finding
 from poolplanner.strategies.outcome import Outcome
 from poolplanner.strategies.rules import Pool, Rules
@@ -65,8 +65,7 @@ def advance(record: Record, rules: Rules) -> tuple[Standing, Draft | None]:
 
 def _short_samples(record: Record, draft: Draft) -> tuple[set[int], set[int]]:
     """Samples that must have their own test now or never, and samples that cannot go on."""
-    tag = tag_for(record, draft.members)
-    before = totals(contents_before(record, len(record.stages) + 1, tag))
+    before = volumes_before(record, draft)
     after = volumes_after(draft.work.steps, before)
     dead = record.lab.samples.dead_ul - SLACK_UL
     reserve = dead + sample_draw_ul(record.lab, 1)
@@ -123,12 +122,11 @@ def _unsuitable(record: Record, rules: Rules, estimate: Estimate) -> str | None:
     """Whether the rate that was found calls for another strategy next time."""
     tests = sum(map(len, record.history()))
     pooled = any(len(pool.members) > 1 for pool in record.stages[0].plan.pools)
-    interval = f"{estimate.low:.1%} to {estimate.high:.1%}"
-    rate = f"The infection rate looks like {estimate.value:.1%} ({interval})"
-    compare = f"poolplanner compare --samples {rules.samples} --prevalence {estimate.value:.1%}"
-    if estimate.value == 1 and pooled and estimate.low <= DO_NOT_POOL_ABOVE:
-        return "Every first pool was positive: the pools are too large for this infection rate."
-    if pooled and estimate.value > DO_NOT_POOL_ABOVE:
+    rate = f"The infection rate is {estimate}"
+    likely = estimate.value or estimate.high / 2
+    compare = f"poolplanner compare --samples {rules.samples} --prevalence {likely:.2%}"
+    # When every pool is positive, only the lower limit means anything.
+    if pooled and (estimate.low if estimate.high == 1 else estimate.value) > DO_NOT_POOL_ABOVE:
         return f"{rate}. Above 20%, pooling does not pay: test the next batch individually."
     if rules.prevalence is not None and not estimate.low <= rules.prevalence <= estimate.high:
         planned = f"{rules.prevalence * 100:g}%"

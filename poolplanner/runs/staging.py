@@ -1,7 +1,7 @@
 """From the next pools to a named, laid-out and proved stage."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from poolplanner.lab.pools import Pool, Role, reactions_of, stage_tag
 from poolplanner.lab.settings import ROBOT_TITLES
@@ -32,16 +32,20 @@ class Draft:
     members: Sequence[tuple[int, ...]]
     work: StageWork
     subpools_of: Sequence[tuple[int, ...]] = ()
-    subpools: Sequence[Subpool] = field(default_factory=tuple)
+    subpools: Sequence[Subpool] = ()
 
 
 def sample_plates(record: Record) -> list[str]:
     return list(dict.fromkeys(sample.plate for sample in record.samples))
 
 
-def tag_for(record: Record, members: Sequence[tuple[int, ...]]) -> str:
+def volumes_before(record: Record, draft: Draft) -> dict[Place, float]:
+    return totals(contents_before(record, len(record.stages) + 1, _tag(record, draft)))
+
+
+def _tag(record: Record, draft: Draft) -> str:
     """After an undo, the same pools get the same names, and other pools get new ones."""
-    return stage_tag(record.id, len(record.stages) + 1, list(members))
+    return stage_tag(record.id, len(record.stages) + 1, list(draft.members))
 
 
 def add_stage(record: Record, draft: Draft, progress: Progress) -> tuple[Record, dict[str, bytes]]:
@@ -147,7 +151,7 @@ def _bench(record: Record, plan: StagePlan) -> Bench:
 
 def _name_and_lay_out(record: Record, draft: Draft) -> StagePlan:
     lab, work = record.lab, draft.work
-    number, tag = len(record.stages) + 1, tag_for(record, draft.members)
+    number, tag = len(record.stages) + 1, _tag(record, draft)
     plates = [plate for plate, kind in work.kinds.items() if kind == "pools"]
 
     def named(

@@ -19,7 +19,7 @@ from poolplanner.runs.survey_designing import (
     exceeded_limits,
     model_warnings,
 )
-from poolplanner.runs.surveys import draft_of, draw_people
+from poolplanner.runs.surveys import draft_of, draw_people, refuse_small_subpools
 from poolplanner.runs.volumes import forecast
 from poolplanner.strategies.survey import next_step
 from poolplanner.text import count
@@ -91,4 +91,5 @@ def first_stage(
             f"{count(listed - len(order), 'sample')} of the {listed:,} will not be needed."
         )
     warnings = [*forecast(record, draft.work.steps), *model_warnings(request, design, figures)]
+    refuse_small_subpools(record, survey, draft)
     return beginning.finish(folder, record, draft, notes, warnings)

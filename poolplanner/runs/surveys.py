@@ -7,16 +7,18 @@ from itertools import accumulate, pairwise
 from poolplanner.analysis.prevalence import estimate_prevalence
 from poolplanner.assay.cq_checks import splashes
 from poolplanner.assay.measurements import Concern
+from poolplanner.errors import Refusal
 from poolplanner.lab.labware import NOZZLES
 from poolplanner.lab.samples import Sample
 from poolplanner.lab.settings import Lab
 from poolplanner.robot.arranging import arrange
 from poolplanner.robot.pipetting import pool_subpools
+from poolplanner.robot.shares import sample_draw_ul
 from poolplanner.robot.stage import Subpool
 from poolplanner.robot.steps import volumes_after
 from poolplanner.runs.record import Record, Standing, Survey
-from poolplanner.runs.staging import Draft, sample_plates, tag_for
-from poolplanner.runs.volumes import SLACK_UL, contents_before, totals
+from poolplanner.runs.staging import Draft, sample_plates, volumes_before
+from poolplanner.runs.volumes import SLACK_UL
 from poolplanner.strategies.outcome import Outcome
 from poolplanner.strategies.survey import (
     MOST_REPEATS,
@@ -129,9 +131,19 @@ def advance(record: Record, survey: Survey) -> tuple[Standing, Draft | None]:
     return standing, draft
 
 
-def _dry_subpools(record: Record, draft: Draft) -> dict[int, Subpool]:
-    tag = tag_for(record, draft.members)
-    before = totals(contents_before(record, len(record.stages) + 1, tag))
-    after = volumes_after(draft.work.steps, before)
-    least = record.lab.pools.dead_ul - SLACK_UL
+def refuse_small_subpools(record: Record, survey: Survey, first: Draft) -> None:
+    """The subpools must last through every level, or the error rates would not hold."""
+    later = range(most_tests_of_a_subpool(survey.design) - 1)
+    reserve = sum(sample_draw_ul(record.lab, 2**level) for level in later)
+    if short := _dry_subpools(record, first, reserve):
+        raise Refusal(
+            f"{listing(subpool.name for subpool in short.values())} would run dry before the "
+            "survey's last stage. Use larger subpools, a later --start, a lower extraction_ul, or "
+            "more liquid in the samples and larger wells for the pools."
+        )
+
+
+def _dry_subpools(record: Record, draft: Draft, reserve_ul: float = 0) -> dict[int, Subpool]:
+    after = volumes_after(draft.work.steps, volumes_before(record, draft))
+    least = record.lab.pools.dead_ul + reserve_ul - SLACK_UL
     return {s.number: s for s in draft.subpools if after[s.place] < least}

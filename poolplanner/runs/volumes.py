@@ -92,6 +92,11 @@ def forecast(
     if dry := [sample for sample in used if after[sample.place] < dead - SLACK_UL]:
         raise Refusal(account(dry, "would run dry in stage 1", max(first_draw[s.id] for s in dry)))
     if record.rules is None:
+        # A survey's later stages take as much from new people, and cannot leave one out.
+        most = max(first_draw.values())
+        people = (record.samples[index] for index in record.order)
+        if dry := [s for s in people if start[s.place] - most < dead - SLACK_UL]:
+            raise Refusal(account(dry, "would run dry in its subpool", most))
         return []
     own_test = sample_draw_ul(lab, 1)
     heaviest = max(

@@ -99,6 +99,19 @@ def test_people_are_drawn_evenly_and_again_from_the_same_seed():
     assert 25 < min(in_first_subpool.values()) <= max(in_first_subpool.values()) < 80
 
 
+def test_subpools_that_would_run_dry_are_refused(tmp_path):
+    (tmp_path / "lab.toml").write_text("[samples]\nloaded_ul = 400", encoding="utf-8")
+    with pytest.raises(poolplanner.Refusal, match="would run dry before the survey's last stage"):
+        survey(tmp_path, 4, people=4, subpools=4, lab=tmp_path / "lab.toml")
+
+
+def test_when_every_pool_is_positive_the_rate_has_only_a_lower_limit(tmp_path, cli):
+    run = survey(tmp_path, 8, people=8, subpools=4)
+    printed = cli("results", run, *exports(run, people_of(run, 0, 2)))
+    assert "The infection rate is high" in printed.out
+    assert "Infection rate: at least " in printed.out
+
+
 def test_too_few_samples_and_too_large_pools_are_refused(tmp_path):
     with pytest.raises(
         poolplanner.InputError, match="needs 32 people, and the sample files list 9"
