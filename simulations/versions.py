@@ -32,7 +32,7 @@ def main(pythons):
         for robot in ("ot2", "flex"):
             for number, (case, (strategy, count, lab)) in enumerate(CASES.items()):
                 run, lab_file = folder / f"{robot}-{number}", folder / "lab.toml"
-                lab_file.write_text(lab, encoding="utf-8")
+                lab_file.write_text(f"format = 1\n{lab}", encoding="utf-8")
                 samples = write_samples(folder, count)
                 poolplanner.plan(run, samples=samples, strategy=strategy, robot=robot, lab=lab_file)
                 for python in pythons:

@@ -119,8 +119,8 @@ class QpcrPlate:
         return (
             f"{file} has results for {listing(unknown)}, but {needs}. If only the name differs, "
             f'say so with --alias "{absent[0]}={nearest(absent[0], unknown)}", and under '
-            "[assay.aliases] in the lab file for later runs. Otherwise check that this is the "
-            "right export."
+            "[assay.aliases] in the lab file for later runs. If the run was planned with the wrong "
+            "assay, give --assay, or --target and --internal-control. Or is it the wrong export?"
         )
 
     def _looks_turned(self, exports: Sequence[tuple[str, Export]], measured: Measured) -> bool:

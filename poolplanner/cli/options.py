@@ -24,8 +24,11 @@ def rate_option(help_text: str, *names: str) -> object:
 
 
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
-MaxPool = Annotated[int | None, typer.Option(min=1, help="The most samples in one pool.")]
-MaxStages = Annotated[int | None, typer.Option(min=1, help="The most rounds of qPCR.")]
+MaxPool = Annotated[
+    int | None,
+    typer.Option(min=1, metavar="N", help="The most samples in one pool.  [default: 32]"),
+]
+MaxStages = Annotated[int | None, typer.Option(min=1, metavar="N", help="The most rounds of qPCR.")]
 NoConfirm = Annotated[
     bool,
     typer.Option("--no-confirm", help="Accept a positive that follows by logic, untested alone."),

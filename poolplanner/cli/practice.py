@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 
 def init(file: Annotated[Path, typer.Argument(metavar="[FILE]")] = Path("lab.toml")) -> None:
-    """Write a commented lab file: robot, labware, volumes, assay, controls."""
+    """Write a lab file: robot, labware, volumes, assay, controls."""
     from poolplanner.runs.standing import typed
 
     say(f"Wrote {poolplanner.init(file)}, with every setting at its default.")

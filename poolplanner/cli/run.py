@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import poolplanner
-from poolplanner.cli.bench_options import Pdf, Run
+from poolplanner.cli.bench_options import Cutoff, InternalControl, Pdf, Run, Targets
 from poolplanner.cli.console import print_json, progress, say, say_next
 from poolplanner.cli.options import Json
 from poolplanner.cli.summaries import say_notes, say_outcomes, say_standing
@@ -44,9 +44,18 @@ def results(
         Path | None,
         typer.Option(metavar="FILE", help="Take [export], aliases and dyes from this lab file."),
     ] = None,
+    assay: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="Mend the assay; in stage 1 only, as are the next three."
+        ),
+    ] = None,
+    targets: Targets = None,
+    internal_control: InternalControl = None,
+    cutoff: Cutoff = None,
     pdf: Pdf = False,
 ) -> None:
-    """Read the stage's qPCR exports; write the next stage, or the calls."""
+    """Read qPCR exports; write the next stage, or the calls."""
     from poolplanner.runs.folder import read_run
 
     with progress() as report:
@@ -59,6 +68,10 @@ def results(
             partial=partial,
             aliases=_pairs("--alias", alias, "RP=RNaseP"),
             lab=lab,
+            assay=assay,
+            targets=targets,
+            internal_control=internal_control,
+            cutoff=cutoff,
             pdf=pdf,
             progress=report,
         )
@@ -115,7 +128,7 @@ def restart(
         typer.Option("--from", metavar="STEP", help='The step after the last "Step N done".'),
     ],
 ) -> None:
-    """Write a proved protocol for the rest of an interrupted robot run."""
+    """Write a proved protocol for the rest of an interrupted run."""
     with progress() as report:
         summary = poolplanner.restart(run, step=step, progress=report)
     say(

@@ -1,6 +1,7 @@
 """A file's bytes, and the text in them."""
 
 import codecs
+import os
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -33,15 +34,16 @@ class Decoded(NamedTuple):
 
 def read_bytes(path: Path) -> bytes:
     try:
-        if path.is_dir():
-            raise InputError(f"{path} is a folder. Name a file in it.")
         with path.open("rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
     except FileNotFoundError:
         raise InputError(
             f"There is no file {path}. Check the name, and put it in quotes if it has spaces."
         ) from None
-    except PermissionError:
+    except (PermissionError, IsADirectoryError):
+        # Windows reports a folder as a file that may not be opened.
+        if os.path.isdir(path):  # noqa: PTH112 - unlike Path.is_dir, it never raises
+            raise InputError(f"{path} is a folder. Name a file in it.") from None
         raise InputError(
             f"{path} cannot be opened. If it is open in Excel or another program, close it there; "
             "otherwise check that you are allowed to read it."

@@ -17,14 +17,27 @@ WellMap = dict[str, tuple[str, ...]]
 
 
 def resolve_assay(keys: AssayKeys) -> Assay:
-    base = _custom_assay(keys, keys.targets) if keys.targets else _preset(keys.name)
+    return _overlaid(
+        _custom_assay(keys, keys.targets) if keys.targets else _preset(keys.name), keys
+    )
+
+
+def changed_assay(assay: Assay, keys: AssayKeys) -> Assay:
+    """Keys that name another assay replace it; others adjust it."""
+    same_name = (keys.name or assay.name).lower() == assay.name.lower()
+    if same_name and keys.targets in (None, assay.targets):
+        return _overlaid(assay, keys)
+    return resolve_assay(keys)
+
+
+def _overlaid(base: Assay, keys: AssayKeys) -> Assay:
     given = {key: value for key, value in keys if value not in (None, {}) and key != "name"}
     if (keys.internal_control or "").lower() == "none":
         given["internal_control"] = None
     assay = base.model_copy(update=given)
     assay = assay.model_copy(
         update={
-            "cutoffs": _by_target(assay, "[assay.cutoffs]", keys.cutoffs),
+            "cutoffs": _kept(assay, base.cutoffs) | _by_target(assay, "A cut-off", keys.cutoffs),
             "dyes": _kept(assay, base.dyes),
             "aliases": _kept(assay, base.aliases),
         }

@@ -88,6 +88,8 @@ def _drop_other_assay(own: dict[str, Any], name: str | None, targets: Sequence[s
 def _tables(path: Path) -> dict[str, Any]:
     name = path.name
     text = decode(read_bytes(path), name)
+    if not text.strip():
+        raise InputError(f"{name} is empty. Save it again, or write a new one: poolplanner init")
     # Pasting from a mail or a word processor brings no-break spaces.
     lines = re.split(r"\r\n|\r|\n", text.replace("\u00a0", " "))
     try:

@@ -92,7 +92,7 @@ class Beginning:
         warnings: Sequence[str],
     ) -> dict[str, Any]:
         """Prove stage 1, and write the run."""
-        warnings = (*warnings, *_assay_warnings(self.lab))
+        warnings = (*warnings, *assay_warnings(self.lab))
         record = record.model_copy(update={"warnings": warnings})
         record, protocols = add_stage(record, draft, self.progress)
         run.save(record, run_papers(record) | stage_papers(record, protocols, pdf=self.pdf))
@@ -146,7 +146,7 @@ def _check_places(samples: Sequence[Sample], lab: Lab) -> None:
         )
 
 
-def _assay_warnings(lab: Lab) -> Iterator[str]:
+def assay_warnings(lab: Lab) -> Iterator[str]:
     if lab.assay.internal_control is None:
         yield (
             "The assay has no internal control, so a failed extraction or an empty well would "

@@ -7,16 +7,15 @@ from typing import Any
 from poolplanner.assay.judging import index, judge
 from poolplanner.errors import InputError, Refusal
 from poolplanner.inputs.files import read_bytes
-from poolplanner.inputs.lab_assay import with_spellings
-from poolplanner.inputs.lab_file import read_lab_keys
 from poolplanner.reports.pdf import find_browser
 from poolplanner.runs import individuals, surveys
-from poolplanner.runs.beginning import Files, job_of, paths
+from poolplanner.runs.amending import with_assay, with_names
+from poolplanner.runs.beginning import Files, assay_warnings, job_of, paths
 from poolplanner.runs.checking import prove_edits
 from poolplanner.runs.folder import change_run
 from poolplanner.runs.papers import proof_papers, run_papers, stage_papers
 from poolplanner.runs.receiving import Delivery, receive
-from poolplanner.runs.record import Record, Standing
+from poolplanner.runs.record import Record
 from poolplanner.runs.staging import Draft, Progress, add_stage, quiet
 from poolplanner.runs.standing import awaited, status_of, typed
 
@@ -31,6 +30,10 @@ def results(
     partial: bool = False,
     aliases: Mapping[str, str] | None = None,
     lab: str | Path | None = None,
+    assay: str | None = None,
+    targets: Sequence[str] | None = None,
+    internal_control: str | None = None,
+    cutoff: float | None = None,
     pdf: bool = False,
     progress: Progress | None = None,
 ) -> dict[str, Any]:
@@ -53,12 +56,19 @@ def results(
             raise InputError("Name the qPCR export: poolplanner results RUN FILE")
         if pdf:
             find_browser()
-        record = _with_spellings(record, aliases or {}, lab)
+        planned = record.lab.assay
+        rules = {"targets": targets, "internal_control": internal_control, "cutoff": cutoff}
+        record = with_assay(record, {"name": assay, **rules})
+        reassayed = record.lab.assay != planned
+        record = with_names(record, aliases or {}, lab)
         given = [(path.name, read_bytes(path)) for path in paths(files)]
         received, kept = receive(record, Delivery(given, plates, overrides or {}, reason, partial))
         plan = record.current.plan
         notes = list(received.notes[len(record.current.results.notes) :])
         changes = {f"{plan.folder}/results/{name}": data for name, data in kept.items()}
+        if reassayed:
+            notes += [f"The assay is now {record.lab.assay.name}.", *assay_warnings(record.lab)]
+            changes |= stage_papers(record, {}, pdf=False)
         if proof := prove_edits(record, folder.path, progress):
             record = record.with_current(proof=proof)
             changes |= proof_papers(record, pdf=False)
@@ -76,18 +86,6 @@ def results(
         return status_of(record, folder.path) | {"notes": notes, "outcomes": outcomes}
 
 
-def _with_spellings(record: Record, aliases: Mapping[str, str], lab: str | Path | None) -> Record:
-    """How exports are read may change during a run. What counts as positive may not."""
-    settings = record.lab
-    assay = settings.assay
-    if lab:
-        keys = read_lab_keys(Path(lab))
-        assay = with_spellings(assay, keys.assay.aliases, keys.assay.dyes)
-        settings = settings.model_copy(update={"export": keys.export})
-    assay = with_spellings(assay, {target: (name,) for target, name in aliases.items()}, {})
-    return record.model_copy(update={"lab": settings.model_copy(update={"assay": assay})})
-
-
 def _conclude(record: Record, progress: Progress) -> tuple[Record, Draft | None]:
     stage = record.current
     measured = index(stage.results.measurements)
@@ -98,7 +96,6 @@ def _conclude(record: Record, progress: Progress) -> tuple[Record, Draft | None]
     )
     record = record.with_current(standing=record.standing.model_copy(update={"outcomes": outcomes}))
     progress(f"Stage {stage.plan.number}: working out what follows")
-    standing: Standing
     if record.survey:
         standing, draft = surveys.advance(record, record.survey)
     else:

@@ -1,14 +1,15 @@
-"""`status`: where a run stands. It reads the record alone, so it is quick."""
+"""`status`: where a run stands. It works nothing out again, so it is quick."""
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from poolplanner.assay.judging import index
 from poolplanner.assay.plates import QpcrPlate
-from poolplanner.runs.folder import read_run
+from poolplanner.runs.folder import read_run, sha256
 from poolplanner.runs.record import Record, Results
 from poolplanner.text import count, listing
 
@@ -34,7 +35,7 @@ def status_of(record: Record, path: Path) -> dict[str, Any]:
         else [f"{stage.plan.folder}/{file}" for file in stage.plan.decks],
         "waiting_for": waiting,
         "prevalence": asdict(standing.estimate) if standing.estimate else None,
-        "warnings": [concern.text for concern in standing.concerns],
+        "warnings": [*(concern.text for concern in standing.concerns), *_unproved(record, path)],
     }
     if record.rules:
         counts: Counter[str] = Counter(call.result for call in standing.calls)
@@ -73,6 +74,17 @@ def awaited(record: Record, results: Results) -> list[str]:
 def typed(path: Path) -> str:
     """A path as it can be typed in cmd, PowerShell and sh alike."""
     return str(path) if re.fullmatch(r"[\w./\\:-]+", str(path)) else f'"{path}"'
+
+
+def _unproved(record: Record, path: Path) -> Iterator[str]:
+    stage = record.current
+    for file, digest in stage.proof.hashes.items():
+        protocol = path / stage.plan.folder / file
+        if not record.finished and protocol.is_file() and sha256(protocol.read_bytes()) != digest:
+            yield (
+                f"{file} has changed since it was proved. Do not run it until this passes: "
+                f"poolplanner check {typed(path)}"
+            )
 
 
 def _next_step(record: Record, path: Path, waiting: list[str]) -> str:

@@ -92,6 +92,7 @@ def test_the_file_that_init_writes_shows_the_true_defaults(tmp_path, lab):
         ("[samples]\nheight_mm = 1,5", "with a point"),
         ('[samples]\nlabware = "C:\\Users\\rack.json"', "with / instead"),
         ("[samples]\nloaded_ul = 500 uL", "without units"),
+        (" \n", "is empty"),
         ("format = 2", "lab file format 2"),
     ],
 )

@@ -60,7 +60,9 @@ def test_a_harmful_edit_names_the_step_and_the_well(cli, run):
 
 def test_a_harmless_edit_passes_and_the_papers_get_its_hash(cli, run):
     digest = sha256(edit(run, "WAIT_S = 1", "WAIT_S = 2").read_bytes())
+    assert "has changed since it was proved" in cli("status", run).out
     assert cli("check", run).code == 0
+    assert poolplanner.status(run)["warnings"] == []
     assert (
         json.loads((run / "stage-01/check.json").read_bytes())["protocols"][0]["sha256"] == digest
     )

@@ -139,6 +139,16 @@ def test_a_target_under_another_name(cli, run):
     assert cli("results", run, path, "--alias", "RP=Human").code == 0
 
 
+def test_a_run_planned_with_the_wrong_assay_is_mended_in_stage_1_only(cli, run):
+    names = {"N1": "Flu", "RP": "IC"}
+    rows = [[*row[:3], names[row[3]], row[4]] for row in readings(run, {"S001"}) if row[3] in names]
+    own = ("--target", "Flu", "--internal-control", "IC")
+    assert "The assay is now Flu" in cli("results", run, export(run, rows), *own).out
+    assert len(called(run, "negative")) == 4
+    assert table(run / "stage-01/qpcr-layout.csv")[0]["targets"] == "Flu, IC"
+    assert "already judged" in refused(cli, run, export(run, rows), *own, "--cutoff", 30)
+
+
 def test_a_typed_sheet(run):
     sheet = run.parent / "typed.csv"
     sheet.write_text("well,result\nA1,positive\nB1,negative\nG12,positive\nH12,negative", "utf-8")
