@@ -1,6 +1,8 @@
 """From a user's choices to the rules of a search."""
 
+from dataclasses import replace
 from numbers import Integral, Real
+from pathlib import Path
 
 from poolplanner.errors import InputError
 from poolplanner.strategies.catalogue import strategy_for, tidy
@@ -9,6 +11,7 @@ from poolplanner.strategies.rules import Rules
 from poolplanner.strategies.search import Search, resume
 from poolplanner.text import count
 
+DEFAULT_MAX_POOL = 32
 MOST_SAMPLES = 100_000
 
 
@@ -18,7 +21,7 @@ def start(
     prevalence: float | None = None,
     *,
     confirm: bool = True,
-    max_pool: int = 32,
+    max_pool: int = DEFAULT_MAX_POOL,
     max_stages: int | None = None,
     retest: bool = True,
     assume_at_most: int | None = None,
@@ -48,7 +51,7 @@ def make_rules(
     prevalence: float | None = None,
     *,
     confirm: bool = True,
-    max_pool: int = 32,
+    max_pool: int = DEFAULT_MAX_POOL,
     max_stages: int | None = None,
     retest: bool = True,
     assume_at_most: int | None = None,
@@ -70,6 +73,12 @@ def make_rules(
             f"{rules.samples:,} samples are more than the {MOST_SAMPLES:,} that one search takes. "
             "Divide them into batches."
         )
+    if rules.strategy.startswith("matrix:"):
+        # The table readers are slow to import.
+        from poolplanner.inputs.matrix import read_matrix
+
+        matrix = read_matrix(Path(rules.strategy.removeprefix("matrix:")).expanduser())
+        rules = replace(rules, matrix=matrix.pools)
     check_limits(rules)
     return rules
 

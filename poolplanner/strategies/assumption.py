@@ -33,9 +33,10 @@ def assume(
                 return Consequences()  # Anyone could be the positive that is left over.
             explanations.append(chosen)
         elif len(chosen) < at_most:
+            smallest = min(unexplained, key=len)
             stack.extend(
                 (chosen | {sample}, [pool for pool in unexplained if sample not in pool])
-                for sample in sorted(min(unexplained, key=len))
+                for sample in sorted(smallest)
             )
     if stack:
         return Consequences()

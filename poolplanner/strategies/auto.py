@@ -23,26 +23,31 @@ class Auto(Strategy):
         pools = _without_supersets(situation.positive_pools)
         found, cleared = len(situation.found), len(situation.cleared)
         rates = plausible_rates(self.prevalence, found, cleared, pools)
+        # No later pool is more dilute than those the lab saw in the first stage.
+        so_far = [len(pool) for stage in situation.history for pool, _ in stage]
+        max_pool = min(self.rules.max_pool, max(so_far, default=self.rules.max_pool))
         if not pools:
-            design = opening(len(samples), rates[len(rates) // 2], self.rules.max_pool, stages)
+            design = opening(len(samples), rates[len(rates) // 2], max_pool, stages)
             return [tuple(samples[i] for i in pool) for pool in design]
         # numpy is slow to import, and only a later stage needs it.
         from poolplanner.strategies.auto_follow_up import Terms, follow_up
 
-        return follow_up(
-            samples, pools, Terms(rates, self.rules.max_pool, stages, self.rules.confirm)
-        )
+        return follow_up(samples, pools, Terms(rates, max_pool, stages, self.rules.confirm))
 
     def largest_pool(self) -> int:
-        return min(self.rules.max_pool, self.rules.samples)
+        if self.stages == 1:
+            return 1
+        first = opening(self.rules.samples, self.prevalence, self.rules.max_pool, self.stages)
+        return max(map(len, first))
 
     def worst_stages(self) -> int:
-        return self.stages
+        return self.stages if self.largest_pool() > 1 else 1
 
     def describe(self) -> list[str]:
-        return [
-            f"Each stage is planned from the results so far, to end within {count(self.stages, 'stage')}."
-        ]
+        if self.largest_pool() == 1:
+            return ["Pooling would save nothing here, so every sample is tested alone."]
+        stages = count(self.stages, "stage")
+        return [f"Pools are planned from the results so far, to end within {stages}."]
 
 
 def _without_supersets(pools: tuple[frozenset[int], ...]) -> list[frozenset[int]]:

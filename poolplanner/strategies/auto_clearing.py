@@ -1,8 +1,9 @@
-"""Pools for the last stage but one: whoever they do not clear is then tested alone."""
+"""Pools that clear as many samples as they can, and what the rest would then cost."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from poolplanner.strategies.auto_opening import MOST_POOLS_PER_SAMPLE
+from poolplanner.strategies.auto_opening import MOST_POOLS_PER_SAMPLE, price
 from poolplanner.strategies.auto_worlds import Worlds
 from poolplanner.strategies.rules import Pool
 
@@ -10,13 +11,35 @@ from poolplanner.strategies.rules import Pool
 _PROMISING = 0.6
 
 
-def tests_needed(
-    worlds: Worlds, pools: Sequence[Pool], inferring_from: Sequence[Pool] | None
-) -> int:
-    """Tests in this stage and the last, summed over the worlds.
+def tests_afterwards(
+    worlds: Worlds, pools: Sequence[Pool], inferring_from: Sequence[Pool] | None = None
+) -> float:
+    """The mean number of single tests that would have to follow these pools.
 
     `inferring_from` holds the earlier positive pools if positives need no test of their own.
     """
+    done = _done(worlds, pools, inferring_from)
+    return len(done) - sum(bits.bit_count() for bits in done) / worlds.count
+
+
+def tests_if_pooled_again(worlds: Worlds, pools: Sequence[Pool], max_pool: int) -> float:
+    """The same with two stages to follow: in each world, those left are priced as a fresh batch."""
+    samples = len(worlds.negative_in)
+    left = samples - worlds.tally(_done(worlds, pools, None))
+    positives = samples - worlds.tally(worlds.negative_in)
+    cases = Counter(zip(left.tolist(), positives.tolist(), strict=True))
+    total = sum(
+        times * size * price(min(1, max(held, 0.5) / size), max_pool, 2)
+        for (size, held), times in cases.items()
+        if size
+    )
+    return round(total / worlds.count, 7)
+
+
+def _done(
+    worlds: Worlds, pools: Sequence[Pool], inferring_from: Sequence[Pool] | None
+) -> list[int]:
+    """For each sample, the worlds in which it needs no further test."""
     cleared = [0] * len(worlds.negative_in)
     for pool in pools:
         negative = worlds.all_negative(pool)
@@ -31,7 +54,7 @@ def tests_needed(
             some |= ~cleared[sample]
         for sample in pool:
             done[sample] |= worlds.all_negative(()) & ~several
-    return worlds.count * (len(pools) + len(done)) - sum(bits.bit_count() for bits in done)
+    return done
 
 
 def tailored_designs(worlds: Worlds, max_pool: int) -> Iterator[tuple[Pool, ...]]:
@@ -44,7 +67,7 @@ def tailored_designs(worlds: Worlds, max_pool: int) -> Iterator[tuple[Pool, ...]
         draft.rearrange()
         design = tuple(tuple(sorted(pool)) for pool in draft.pools if pool)
         yield design
-        cost = tests_needed(worlds, design, None)
+        cost = len(design) + tests_afterwards(worlds, design)
         if (best is not None and cost >= best) or not draft.add_pool(at_least=_PROMISING):
             return
         best = cost

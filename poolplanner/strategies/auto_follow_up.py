@@ -5,7 +5,11 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from poolplanner.strategies.auto_clearing import tailored_designs, tests_needed
+from poolplanner.strategies.auto_clearing import (
+    tailored_designs,
+    tests_afterwards,
+    tests_if_pooled_again,
+)
 from poolplanner.strategies.auto_opening import MOST_POOLS_PER_SAMPLE, shapes
 from poolplanner.strategies.auto_probing import probing_design
 from poolplanner.strategies.auto_worlds import draw_worlds, linked_groups
@@ -21,10 +25,12 @@ _MOST_TO_TAILOR = 160
 _FEWEST_FOR_EVEN = 48
 _WORLDS = 2048
 _TOO_LIKELY_TO_POOL = 0.35
+_STAGES_FOR_PROBING = 4
 
 
 class Terms(NamedTuple):
     rates: tuple[float, ...]
+    """Equally likely prevalences."""
     max_pool: int
     stages: int
     """Left, this one included."""
@@ -67,70 +73,80 @@ def _plan_renumbered(members: Sequence[int], pools: Sequence[Pool], terms: Terms
 
 
 @lru_cache(maxsize=4096)
-def _plan(samples: int, pools: tuple[Pool, ...], terms: Terms) -> Design:
-    singly = tuple((sample,) for sample in range(samples))
-    if terms.stages > 2:
-        worlds = draw_worlds(samples, pools, terms.rates, _WORLDS)
-        design = (
-            probing_design(worlds, terms.max_pool, terms.stages)
-            if samples <= _MOST_TO_TAILOR
-            else ()
+def _plan(samples: int, positive: Design, terms: Terms) -> Design:
+    if terms.stages >= _STAGES_FOR_PROBING and samples <= _MOST_TO_TAILOR:
+        worlds = draw_worlds(samples, positive, terms.rates, _WORLDS)
+        if design := probing_design(worlds, terms.max_pool):
+            return design
+    sizes = sorted(map(len, positive))
+    disjoint = sum(sizes) == len(set().union(*positive)) == samples
+    if disjoint and sizes[-1] - sizes[0] <= 1:
+        design = _among_equals(samples, positive, terms)
+    else:
+        design = _among_unequals(samples, positive, terms)
+    return design or tuple((sample,) for sample in range(samples))
+
+
+def _among_equals(samples: int, positive: Design, terms: Terms) -> Design:
+    """Disjoint positive pools of one size: balanced designs are best, and their cost is exact."""
+    rate = sum(terms.rates) / len(terms.rates)
+    risk = sum(len(pool) * rate / (1 - (1 - rate) ** len(pool)) for pool in positive) / samples
+    designs = [(), *_even_designs(range(samples), risk, positive, terms)]
+    if len(positive) > 1:
+        apart = (_plan_renumbered(pool, [pool], terms) for pool in positive)
+        designs.append(tuple(pool for part in apart for pool in part))
+    if terms.stages > 2 or not terms.confirm:
+        return _among_unequals(samples, positive, terms, designs)
+
+    def cost(design: Design) -> float:
+        pools = [pool for pool in design if len(pool) > 1]
+        left = sum(
+            times * exact_uncleared(samples, pools, rate, positive)
+            for rate, times in Counter(terms.rates).items()
         )
-        return design or _plan(samples, pools, terms._replace(stages=2)) or singly
+        return round(len(pools) + left / len(terms.rates), 7)
 
-    disjoint = sum(map(len, pools)) == len(set().union(*pools))
-    alike = (
-        disjoint
-        and sum(map(len, pools)) == samples
-        and max(map(len, pools)) - min(map(len, pools)) <= 1
-    )
-    designs: list[Design] = [()]
-    if alike:
-        rate = sum(terms.rates) / len(terms.rates)
-        risk = sum(len(pool) * rate / (1 - (1 - rate) ** len(pool)) for pool in pools) / samples
-        designs += _even_designs(range(samples), risk, pools, terms.max_pool)
-        if len(pools) > 1:
-            apart = (_plan_renumbered(pool, [pool], terms) for pool in pools)
-            designs.append(tuple(pool for part in apart for pool in part))
-        if terms.confirm:
-            return min(designs, key=lambda design: _exact_cost(samples, design, pools, terms.rates))
+    return min(designs, key=cost)
 
-    worlds = draw_worlds(samples, pools, terms.rates, _WORLDS)
+
+def _among_unequals(
+    samples: int, positive: Design, terms: Terms, offered: Sequence[Design] = ()
+) -> Design:
+    """Any other situation: designs are built for, and tried against, a draw of possible truths."""
+    worlds = draw_worlds(samples, positive, terms.rates, _WORLDS)
+    risks = [worlds.risk(sample) for sample in range(samples)]
+    designs = [(), *offered]
     if samples <= _MOST_TO_TAILOR:
         designs += tailored_designs(worlds, terms.max_pool)
-        if not terms.confirm:
-            designs.append(probing_design(worlds, terms.max_pool, terms.stages))
-    if samples > _FEWEST_FOR_EVEN and not alike:
-        risks = [1 - bits.bit_count() / worlds.count for bits in worlds.negative_in]
-        if members := [sample for sample, risk in enumerate(risks) if risk < _TOO_LIKELY_TO_POOL]:
-            risk = max(sum(risks[sample] for sample in members) / len(members), 1 / worlds.count)
-            designs += _even_designs(members, risk, (), terms.max_pool)
-    earlier = None if terms.confirm else pools
-    best = min(designs, key=lambda design: tests_needed(worlds, design, earlier))
-    return best if best or terms.confirm else singly
+        if not terms.confirm and terms.stages == 2:
+            designs.append(probing_design(worlds, terms.max_pool))
+    members = [sample for sample, risk in enumerate(risks) if risk < _TOO_LIKELY_TO_POOL]
+    if len(members) > _FEWEST_FOR_EVEN and not offered:
+        risk = max(sum(risks[sample] for sample in members) / len(members), 1 / worlds.count)
+        designs += _even_designs(members, risk, (), terms)
 
+    def cost(pools: Design) -> float:
+        if terms.stages > 2 and pools:
+            return len(pools) + tests_if_pooled_again(worlds, pools, terms.max_pool)
+        return len(pools) + tests_afterwards(worlds, pools, None if terms.confirm else positive)
 
-def _exact_cost(samples: int, design: Design, pools: Design, rates: tuple[float, ...]) -> float:
-    left = sum(
-        times * exact_uncleared(samples, design, rate, pools)
-        for rate, times in Counter(rates).items()
-    )
-    return round(len(design) + left / len(rates), 7)
+    return min(designs, key=cost)
 
 
 def _even_designs(
-    members: Sequence[int], risk: float, spread: Design, max_pool: int
+    members: Sequence[int], risk: float, positive: Design, terms: Terms
 ) -> Iterator[Design]:
     """Balanced designs, which a greedy search tends to miss, near the best for a fresh batch."""
     degrees = range(1, MOST_POOLS_PER_SAMPLE + 1)
-    by_degree = [shapes(len(members), min(risk, 0.5), max_pool, 2, each) for each in degrees]
+    by_degree = [shapes(len(members), min(risk, 0.5), terms.max_pool, 2, each) for each in degrees]
     least = min((ranked[0].cost for ranked in by_degree if ranked), default=0)
     # One positive pool is the least like a fresh batch, and the quickest to try.
-    most, margin = (4, 1.25) if len(spread) == 1 else (3, 1.08)
-    for ranked in by_degree:
-        for cost, pools, each in ranked[:most]:
-            if cost <= least * margin:
-                design = balanced_pools(
-                    len(members), pools, each, spread if len(spread) > 1 else ()
-                )
-                yield tuple(tuple(members[i] for i in pool) for pool in design)
+    most, margin, spread = (4, 1.25, ()) if len(positive) == 1 else (3, 1.08, positive)
+    chosen = [
+        shape for ranked in by_degree for shape in ranked[:most] if shape.cost <= least * margin
+    ]
+    if terms.stages > 2:
+        chosen += shapes(len(members), min(risk, 0.5), terms.max_pool, 3, 2)[:2]
+    for _, pools, each in chosen:
+        design = balanced_pools(len(members), pools, each, spread)
+        yield tuple(tuple(members[i] for i in pool) for pool in design)

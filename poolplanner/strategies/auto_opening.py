@@ -17,7 +17,7 @@ from poolplanner.strategies.uncleared import exact_uncleared, ideal_uncleared
 MOST_POOLS_PER_SAMPLE = 3
 """In one stage. More would save little and drain the sample."""
 
-# An 8-channel pipette makes disjoint pools of one size many times faster; others must earn their place.
+# An 8-channel pipette makes disjoint pools of one size far faster, so others must save tests.
 _UNEQUAL_SURCHARGE = 1.005
 _OVERLAP_SURCHARGE = 1.01
 _LARGEST_TILE = 1000
@@ -42,10 +42,16 @@ def opening(samples: int, prevalence: float, max_pool: int, stages: int) -> tupl
         (shape.cost * (_UNEQUAL_SURCHARGE if samples % shape.pools else 1), shape.pools)
         for shape in [Shape(samples, samples, 1), *disjoint]
     )
-    overlap_cost, overlapping = _tiled(samples, prevalence, max_pool, stages)
+    if stages > 3:
+        # Overlaps are for packing much into few stages. Where they pay in three they are kept for
+        # four, whose extra stage can then only help.
+        three = opening(samples, prevalence, max_pool, 3)
+        overlapping = sum(map(len, three)) > samples
+        return three if overlapping and stages == 4 else _disjoint(samples, pools)
+    overlap_cost, overlapping_pools = _tiled(samples, prevalence, max_pool, stages)
     if overlap_cost * _OVERLAP_SURCHARGE < cost:
-        return overlapping
-    return tuple(tuple(part) for part in _even_parts(samples, pools))
+        return overlapping_pools
+    return _disjoint(samples, pools)
 
 
 def shapes(samples: int, prevalence: float, max_pool: int, stages: int, each: int) -> list[Shape]:
@@ -106,19 +112,19 @@ def _best_overlapping(
 def _cost(
     samples: int, prevalence: float, max_pool: int, stages: int, shape: tuple[int, int], left: float
 ) -> float:
-    """The tests in all for a design of this many pools, and pools per sample, that leaves `left`."""
+    """All tests, for a design with this many pools, and pools per sample, that leaves `left`."""
     pools, each = shape
-    later = left * _price(min(1.0, samples * prevalence / left), max_pool, stages - 1)
+    later = left * price(min(1.0, samples * prevalence / left), max_pool, stages - 1)
     if each > 1 and stages > 2:
         # Overlaps also hint at who is positive, the more so when few pools are. This line is
         # fitted to simulated runs of 40 to 300 samples at 1% to 15%.
         positive_pools = 1 - (1 - prevalence) ** (samples * each / pools)
-        later *= 0.85 + 0.27 * positive_pools if stages == 3 else 0.9 + 0.27 * positive_pools
+        later *= 0.85 + 0.27 * positive_pools
     # Rounding hides the last bits of pow() and log(), which differ between systems.
     return round(pools + later, 7)
 
 
-def _price(prevalence: float, max_pool: int, stages: int) -> float:
+def price(prevalence: float, max_pool: int, stages: int) -> float:
     """Tests per sample for a large fresh batch."""
     if stages == 1:
         return 1.0
@@ -136,9 +142,13 @@ def _fresh_price(step: int, max_pool: int, stages: int) -> float:
         hidden = 1 - (1 - prevalence) ** (size - 1)
         for each in range(1, MOST_POOLS_PER_SAMPLE + 1):
             left = prevalence + (1 - prevalence) * hidden**each
-            best = min(best, each / size + left * _price(prevalence / left, max_pool, stages - 1))
+            best = min(best, each / size + left * price(prevalence / left, max_pool, stages - 1))
         size += 1 + size // 32
     return best
+
+
+def _disjoint(samples: int, pools: int) -> tuple[Pool, ...]:
+    return tuple(map(tuple, _even_parts(samples, pools)))
 
 
 def _even_parts(samples: int, parts: int) -> list[range]:

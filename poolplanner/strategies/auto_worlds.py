@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 
 from poolplanner.strategies.rules import Pool
 
-# Drawing costs 2 to the power of the pools that are linked by shared samples. Past this, the
-# largest pools, which say least, are left out. That can cost tests, and never affects a call.
-_MOST_LINKED_POOLS = 14
+# An exact draw costs 2 to the power of the pools that are linked by shared samples. Past this it
+# is approximate, which can cost tests and never affects a call.
+_MOST_LINKED_POOLS = 12
+_SWEEPS = 12
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,16 @@ class Worlds:
         for sample in samples:
             worlds &= self.negative_in[sample]
         return worlds
+
+    def risk(self, sample: int) -> float:
+        return 1 - self.negative_in[sample].bit_count() / self.count
+
+    def tally(self, sets: Sequence[int]) -> NDArray[np.int64]:
+        """For each world, how many of the sets hold it."""
+        packed = b"".join(worlds.to_bytes(self.count // 8, "little") for worlds in sets)
+        bits = np.unpackbits(np.frombuffer(packed, np.uint8)).reshape(len(sets), self.count)
+        totals: NDArray[np.int64] = bits.sum(axis=0, dtype=np.int64)
+        return totals
 
 
 def linked_groups(pools: Iterable[Iterable[int]]) -> list[tuple[set[int], list[Pool]]]:
@@ -61,7 +72,11 @@ def draw_worlds(
         positive[:, part] = luck[:, part] < rate
         for members, pools in groups:
             rows = sorted(members)
-            positive[rows, part] = _given_pools(rows, pools, rate, luck[rows, part])
+            smallest = sorted(pools, key=len)[:_MOST_LINKED_POOLS]
+            drawn = _given_pools(rows, smallest, rate, luck[rows, part])
+            if len(smallest) < len(pools):
+                _take_in_all_pools(drawn, rows, pools, rate)
+            positive[rows, part] = drawn
     rows_of_bits = np.packbits(~positive, axis=1)
     return Worlds(count, tuple(int.from_bytes(row.tobytes(), "little") for row in rows_of_bits))
 
@@ -77,9 +92,8 @@ def _given_pools(
     samples: list[int], pools: list[Pool], rate: float, luck: NDArray[np.float32]
 ) -> NDArray[np.bool_]:
     """An exact draw. A state is the set of pools, as bits, that still lack a positive."""
-    kept = [frozenset(pool) for pool in sorted(pools, key=len)[:_MOST_LINKED_POOLS]]
-    masks = [sum(1 << i for i, pool in enumerate(kept) if sample in pool) for sample in samples]
-    states = np.arange(1 << len(kept))
+    masks = [sum(1 << i for i, pool in enumerate(pools) if sample in pool) for sample in samples]
+    states = np.arange(1 << len(pools))
     # chance[k][state]: that the first k samples give each of those pools a positive.
     chance = [(states == 0).astype(np.float64)]
     for mask in masks:
@@ -91,3 +105,25 @@ def _given_pools(
         positive[k] = luck[k] * chance[k + 1][state] < rate * chance[k][if_positive]
         state = np.where(positive[k], if_positive, state)
     return positive
+
+
+def _take_in_all_pools(
+    positive: NDArray[np.bool_], samples: list[int], pools: list[Pool], rate: float
+) -> None:
+    """Give every pool a positive, then let Gibbs sampling move the worlds towards the posterior."""
+    chance = np.random.RandomState(0)
+    worlds = positive.shape[1]
+    row_of = {sample: row for row, sample in enumerate(samples)}
+    members = [np.array([row_of[sample] for sample in pool]) for pool in pools]
+    for rows in members:
+        lacking = np.flatnonzero(~positive[rows].any(axis=0))
+        positive[rows[(chance.random_sample(len(lacking)) * len(rows)).astype(int)], lacking] = True
+    held = np.stack([positive[rows].sum(axis=0, dtype=np.int16) for rows in members])
+    own = [[i for i, pool in enumerate(pools) if sample in pool] for sample in samples]
+    by_chance = chance.random_sample(worlds * 8) < rate
+    for _ in range(_SWEEPS):
+        for row, its_pools in enumerate(own):
+            others = held[its_pools] - positive[row]
+            start = int(chance.random_sample() * worlds * 7)
+            positive[row] = (others == 0).any(axis=0) | by_chance[start : start + worlds]
+            held[its_pools] = others + positive[row]

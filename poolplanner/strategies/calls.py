@@ -46,9 +46,8 @@ def final(rules: Rules, known: Deduction) -> Called:
     positives = evidence.own_positive if rules.confirm else evidence.own_positive | known.implied
     never_retested = known.disputed - evidence.own_negative
     # Under `confirm`, an assumption that rests on an unconfirmed positive clears nobody.
-    unconfirmed = NOBODY.union(*known.unexplained)
-    block_unsure = known.implied - positives
-    assumed = NOBODY if block_unsure else known.assumed.negative - unconfirmed
+    unconfirmed = known.implied - positives
+    assumed = NOBODY if unconfirmed else known.assumed.negative.difference(*known.unexplained)
     return positives, (known.cleared - never_retested) | assumed
 
 

@@ -9,9 +9,12 @@ from itertools import pairwise
 from poolplanner.errors import InputError
 from poolplanner.strategies.array import Array
 from poolplanner.strategies.auto import Auto
+from poolplanner.strategies.disjunct import Disjunct
 from poolplanner.strategies.hierarchical import Hierarchical
+from poolplanner.strategies.matrix import UserMatrix
 from poolplanner.strategies.nested import Nested
 from poolplanner.strategies.rules import Rules
+from poolplanner.strategies.separable import Separable
 from poolplanner.strategies.sofa import Sofa
 from poolplanner.strategies.soms import Soms
 from poolplanner.strategies.split import Split
@@ -48,6 +51,9 @@ FAMILIES = {
         "hierarchical:16,4", Hierarchical, f"{_SIZE}(,{_SIZE})*", "needs falling pool sizes"
     ),
     "array": Family("array:8x12", Array, f"{_SIDE}x{_SIDE}", "needs 2 or more rows and columns"),
+    "separable": Family("separable:4", Separable, _SIZE, "needs a block size"),
+    "disjunct": Family("disjunct:2", Disjunct, _SIZE, "needs a number of positives"),
+    "matrix": Family("matrix:FILE", UserMatrix, ".+", "needs the name of a file"),
     "split": Family("split:4", Split, _SIZE, "needs a block size"),
     "soms": Family("soms", Soms),
     "sofa": Family("sofa:32", Sofa, _SIZE, "needs a block size"),

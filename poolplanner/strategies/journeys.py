@@ -1,16 +1,45 @@
 """How heavily a strategy can draw on one sample."""
 
+import math
+import random
+from dataclasses import replace
+
+from poolplanner.strategies.catalogue import strategy_for
+from poolplanner.strategies.layered import Layered
 from poolplanner.strategies.playing import Stages, play_truthfully
 from poolplanner.strategies.rules import Rules
 from poolplanner.strategies.search import resume
+from poolplanner.strategies.sequential import Sequential
 
 Journey = tuple[tuple[int, ...], ...]
 """For each stage, the sizes of the pools that one sample is in."""
 
+_USUAL_PREVALENCE = 0.02
+_SAMPLES_TO_TRY = 500
+_LONGEST_BLOCK = 192
+
 
 def journeys(rules: Rules) -> list[Journey]:
-    _, stages = play_truthfully(resume(rules), frozenset(range(rules.samples)))
-    return sorted(_journeys_in(stages))
+    """Journeys that cover the heaviest use of a sample when tests make no errors.
+
+    Where the pools are fixed in advance this is a true bound. For `split`, `sofa`, `nested` and
+    `auto` it is an estimate from unlucky batches, with two standard deviations more positives than
+    expected: their true worst case, with every sample positive, would only raise false alarms.
+    """
+    strategy = strategy_for(rules)
+    if isinstance(strategy, Layered):
+        batches = [frozenset(range(rules.samples))]
+    else:
+        if isinstance(strategy, Sequential):
+            rules = replace(rules, samples=min(strategy.block, max(_LONGEST_BLOCK, rules.max_pool)))
+        expected = rules.samples * (rules.prevalence or _USUAL_PREVALENCE)
+        unlucky = min(rules.samples, math.ceil(expected + 2 * math.sqrt(expected)))
+        rng = random.Random(0)
+        runs = min(12, 1 + _SAMPLES_TO_TRY // rules.samples)
+        batches = [frozenset(rng.sample(range(rules.samples), unlucky)) for _ in range(runs)]
+    first = resume(rules)
+    played = (play_truthfully(first, positives)[1] for positives in batches)
+    return sorted({journey for stages in played for journey in _journeys_in(stages)})
 
 
 def _journeys_in(stages: Stages) -> set[Journey]:

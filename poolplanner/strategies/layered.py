@@ -22,7 +22,7 @@ class Layered(Strategy):
         return {length: self.design(length) for length in self.block_lengths()}
 
     def propose(self, situation: Situation) -> list[Pool]:
-        # A sample is as deep as the stages in which it had a valid test, so a repeat loses no layer.
+        # A sample is as deep as the stages that tested it validly, so a repeat loses no layer.
         depth: Counter[int] = Counter()
         for stage in situation.history:
             valid = (pool for pool, outcome in stage if outcome is not Outcome.INVALID)

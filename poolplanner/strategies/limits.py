@@ -26,7 +26,7 @@ def _alternative(rules: Rules) -> str:
     if rules.max_stages == 1 or rules.max_pool == 1:
         return "individual"
     name = rules.strategy.partition(":")[0]
-    if name in ("dorfman", "sofa", "split", "separable"):
+    if name in ("dorfman", "sofa", "split"):
         smaller = f"{name}:{rules.max_pool}"
         if not broken_limit(replace(rules, strategy=smaller)):
             return smaller

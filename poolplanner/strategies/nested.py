@@ -34,7 +34,7 @@ class Nested(Sequential):
 
 
 def _best_narrowing(all_negative: list[float], confirm: bool) -> tuple[list[float], list[int]]:
-    """By pool size: the tests to narrow it, times its chance of being positive; the part to test."""
+    """By pool size: the tests to narrow it times its chance of a positive; the part to test."""
     cost, parts = [0.0, 0.0], [0, 0]
     confirmation = (1 - all_negative[1]) * confirm
     for size in range(2, len(all_negative)):

@@ -1,4 +1,4 @@
-"""Sparsity-oblivious fully adaptive testing (Narayanan, Heidarzadeh and Laxminarayan, example 4)."""
+"""Sparsity-oblivious fully adaptive tests (Narayanan, Heidarzadeh and Laxminarayan, example 4)."""
 
 from poolplanner.strategies.sequential import Sequential
 

@@ -1,0 +1,171 @@
+"""`poolplanner compare`."""
+
+import textwrap
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import poolplanner
+from poolplanner.cli import bench_options as bench
+from poolplanner.cli.console import print_json, progress, say, say_next
+from poolplanner.cli.options import (
+    AssumeAtMost,
+    Json,
+    MaxPool,
+    MaxStages,
+    NoConfirm,
+    NoRetest,
+    rate_option,
+)
+from poolplanner.text import visible
+
+Row = dict[str, Any]
+Column = tuple[str, str, Callable[[Row], str]]
+"""Two lines of heading, and the cell."""
+
+_WIDTH = 79
+
+
+def compare(
+    samples: Annotated[int, typer.Option(min=1, metavar="N", help="The samples in one batch.")],
+    prevalence: Annotated[
+        float, rate_option("The share of positives that you expect, such as 2%.", "--prevalence")
+    ],
+    strategies: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--strategy",
+            metavar="SPEC",
+            help="Such as dorfman:8. Repeatable.  [default: the best of each kind]",
+        ),
+    ] = None,
+    max_pool: MaxPool = None,
+    max_stages: MaxStages = None,
+    sensitivity: Annotated[
+        float, rate_option("The share of infected pools that test positive.", "--sensitivity")
+    ] = 1.0,
+    specificity: Annotated[
+        float, rate_option("The share of clean pools that test negative.", "--specificity")
+    ] = 1.0,
+    no_confirm: NoConfirm = False,
+    no_retest: NoRetest = False,
+    assume_at_most: AssumeAtMost = None,
+    worst_case: Annotated[
+        bool,
+        typer.Option("--worst-case", help="Add the tests under the worst correlation of samples."),
+    ] = False,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw cost against prevalence: a .png.")
+    ] = None,
+    lab: bench.LabFile = None,
+    robot: bench.Robot = None,
+    as_json: Json = False,
+) -> None:
+    """Rank pooling strategies for your batch, and recommend one."""
+    options = bench.keywords(locals())
+    with progress() as report:
+        result = poolplanner.compare(**options, progress=report)
+    if as_json:
+        print_json(result)
+        return
+    rows = result["strategies"]
+    erring = min(sensitivity, specificity) < 1 or assume_at_most is not None
+    say(f"{samples:,} samples at {100 * prevalence:g}% positive.")
+    say()
+    # A second table only where one would not fit a terminal.
+    for columns in filter(None, (_COSTS, _ACCURACY * erring + _WORST * worst_case)):
+        _say_table(rows, columns, result["recommended"])
+    _say_wrapped(_notes(result, erring, worst_case), "dim")
+    say()
+    _say_wrapped(result["advice"], "")
+    if plot:
+        say(f"Drew {visible(str(plot))}")
+    say_next(_plan_command(result["recommended"], options))
+
+
+def _with_error(key: str, scale: int, digits: int) -> Callable[[Row], str]:
+    def cell(row: Row) -> str:
+        error = row["standard_errors"][key] * scale
+        shown = f"±{max(error, 10**-digits):.{digits}f}" if error > 1e-9 else ""
+        return f"{row[key] * scale:.{digits}f}{shown}"
+
+    return cell
+
+
+def _number(key: str, form: str) -> Callable[[Row], str]:
+    # Adding 0.0 turns a rounded -0.0 into 0.
+    return lambda row: "-" if row[key] is None else format(round(row[key], 9) + 0.0, form)
+
+
+_COSTS: list[Column] = [
+    ("", "Tests", _with_error("expected_tests", 1, 1)),
+    ("", "SD", _number("tests_sd", ".1f")),
+    ("", "Saved", _number("saving", ".0%")),
+    ("Over", "bound", _number("tests_over_bound", ".1f")),
+    ("Stages", "mean/max", lambda row: f"{row['expected_stages']:.1f}/{row['max_stages']}"),
+    ("Max", "pool", _number("largest_pool", ".0f")),
+    ("Too", "weak", _number("dilution_loss", ".1%")),
+    ("", "Tips", _number("tips", ".0f")),
+    ("Robot", "min", _number("robot_minutes", ".0f")),
+]
+_ACCURACY: list[Column] = [
+    ("", "Sensitivity %", _with_error("pooling_sensitivity", 100, 1)),
+    ("", "Specificity %", _with_error("pooling_specificity", 100, 3)),
+]
+_WORST: list[Column] = [("", "Worst-case tests", _number("worst_case_tests", ".1f"))]
+
+
+def _say_table(rows: list[Row], columns: list[Column], recommended: str) -> None:
+    """Laid out by hand: a table that shrinks to fit the terminal would cut figures short."""
+    headings = [["", *(top for top, _, _ in columns)], ["Strategy", *(h for _, h, _ in columns)]]
+    lines = [(cells, "bold") for cells in headings if any(cells)]
+    for row in rows:
+        cells = [visible(row["strategy"]), *(cell(row) for _, _, cell in columns)]
+        lines.append((cells, "bold green" if row["strategy"] == recommended else ""))
+    widths = [max(len(cells[i]) for cells, _ in lines) for i in range(len(columns) + 1)]
+    gap = "  " if sum(widths) + 2 * len(columns) <= _WIDTH else " "
+    for (name, *cells), style in lines:
+        figures = (cell.rjust(width) for cell, width in zip(cells, widths[1:], strict=True))
+        say(gap.join([name.ljust(widths[0]), *figures]).rstrip(), style)
+    say()
+
+
+def _notes(result: Row, erring: bool, worst_case: bool) -> list[str]:
+    rows = result["strategies"]
+    notes = [
+        "SD: how much the tests vary from batch to batch.",
+        f"Over bound: tests beyond the {result['entropy_bound']:.1f} that any method needs.",
+        "Too weak: positives missed through dilution, if alone in the largest pool.",
+    ]
+    if any(any(row["standard_errors"].values()) for row in rows):
+        notes.append("±: the standard error of a simulated figure.")
+    if any(row["tips"] is None for row in rows):
+        notes.append("No tips shown: your robot and labware cannot make those pools.")
+    if erring:
+        notes.append("A contradiction can add a stage beyond the max.")
+    else:
+        notes.append("Tests are taken as error-free; see --sensitivity and --specificity.")
+    if worst_case:
+        notes.append("Worst-case tests: for error-free tests, and blocks of up to 12 samples.")
+    return notes
+
+
+def _say_wrapped(lines: list[str], style: str) -> None:
+    for line in lines:
+        say(textwrap.fill(visible(line), _WIDTH, break_on_hyphens=False), style)
+
+
+def _plan_command(strategy: str, options: Row) -> str:
+    def quoted(value: object) -> str:
+        # PowerShell reads a bare comma as a list.
+        return f'"{visible(str(value))}"' if set(str(value)) & set(" ,&()'") else str(value)
+
+    words = ["poolplanner plan RUN --samples FILE --strategy", quoted(strategy)]
+    words.append(f"--prevalence {100 * options['prevalence']:g}%")
+    for name in ("max_pool", "max_stages", "assume_at_most", "lab", "robot"):
+        if name in options:
+            words.append(f"--{name.replace('_', '-')} {quoted(options[name])}")
+    words += [f"--no-{name}" for name in ("confirm", "retest") if name in options]
+    return " ".join(words)
