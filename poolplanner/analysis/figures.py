@@ -109,10 +109,10 @@ def _affordable_runs(rules: Rules, model: Model) -> float:
     microseconds = stages * (70 + rules.samples) + 10 * tests
     strategy = strategy_for(rules)
     if not isinstance(strategy, Auto) or strategy.stages < 3:
-        return 200_000 / microseconds
+        return 250_000 / microseconds
     # After disjoint pools, the one stage that needs thought is mostly answered from memory.
     disjoint = sum(map(len, pilots[0][0])) == rules.samples
     remembered = disjoint and strategy.stages == 3
-    return 1_000_000 / (
+    return 1_700_000 / (
         microseconds + rules.samples * (8 if remembered else 120 * max(1, stages - 2.5))
     )

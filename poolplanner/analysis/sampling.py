@@ -77,8 +77,11 @@ def _spread(chances: NDArray[np.float64], runs: int, rng: random.Random) -> Iter
 def _run(first: Search, samples: int, positives: int, model: Model, rng: random.Random) -> Run:
     infected = frozenset(rng.sample(range(samples), positives))
 
+    # A stream of their own, so that every strategy meets the same batches.
+    errors = random.Random(rng.random())
+
     def is_positive(pool: Pool) -> bool:
-        return rng.random() < model.fires(not infected.isdisjoint(pool))
+        return errors.random() < model.fires(not infected.isdisjoint(pool))
 
     last, stages = play(first, is_positive)
     return Run(stages, infected, last.positives)

@@ -92,7 +92,6 @@ def compare(
     for rules in compared:
         row = _row(rules, model, lab, robot)
         if worst_case:
-            progress(f"Worst-case correlation for {rules.strategy}")
             row.worst_case_tests = worst_case_tests(rules, model.prevalence)
         rows.append(row)
     rows.sort(key=lambda row: (round(row.expected_tests, 6), row.max_stages))

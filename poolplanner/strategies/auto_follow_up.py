@@ -26,6 +26,8 @@ _FEWEST_FOR_EVEN = 48
 _WORLDS = 2048
 _TOO_LIKELY_TO_POOL = 0.35
 _STAGES_FOR_PROBING = 4
+_SPARSE = 0.1
+"""Above this share of positives, those whom a stage leaves are rarely worth pooling again."""
 
 
 class Terms(NamedTuple):
@@ -91,6 +93,7 @@ def _among_equals(samples: int, positive: Design, terms: Terms) -> Design:
     """Disjoint positive pools of one size: balanced designs are best, and their cost is exact."""
     rate = sum(terms.rates) / len(terms.rates)
     risk = sum(len(pool) * rate / (1 - (1 - rate) ** len(pool)) for pool in positive) / samples
+    terms = _planning_ahead(terms, risk)
     designs = [(), *_even_designs(range(samples), risk, positive, terms)]
     if len(positive) > 1:
         apart = (_plan_renumbered(pool, [pool], terms) for pool in positive)
@@ -115,6 +118,7 @@ def _among_unequals(
     """Any other situation: designs are built for, and tried against, a draw of possible truths."""
     worlds = draw_worlds(samples, positive, terms.rates, _WORLDS)
     risks = [worlds.risk(sample) for sample in range(samples)]
+    terms = _planning_ahead(terms, sum(risks) / samples)
     designs = [(), *offered]
     if samples <= _MOST_TO_TAILOR:
         designs += tailored_designs(worlds, terms.max_pool)
@@ -131,6 +135,11 @@ def _among_unequals(
         return len(pools) + tests_afterwards(worlds, pools, None if terms.confirm else positive)
 
     return min(designs, key=cost)
+
+
+def _planning_ahead(terms: Terms, risk: float) -> Terms:
+    """Planning as if one stage were to follow is safe: a spare stage can then only save tests."""
+    return terms if risk < _SPARSE else terms._replace(stages=2)
 
 
 def _even_designs(

@@ -20,6 +20,11 @@ MOST_POOLS_PER_SAMPLE = 3
 # An 8-channel pipette makes disjoint pools of one size far faster, so others must save tests.
 _UNEQUAL_SURCHARGE = 1.005
 _OVERLAP_SURCHARGE = 1.01
+_TOO_CLOSE_TO_CALL = 1.03
+_FOLLOWED_APART = range(16, 65)
+"""Positive pools of these sizes gain little from sharing pools, so one can be priced alone."""
+_FEW_SAMPLES = 16
+"""So few that those who are left are nothing like a large fresh batch."""
 _LARGEST_TILE = 1000
 _MOST_POSITIVE_POOLS = 11
 """Expected in one tile, so that the next stage can still weigh every explanation of them."""
@@ -37,21 +42,52 @@ class Shape(NamedTuple):
 def opening(samples: int, prevalence: float, max_pool: int, stages: int) -> tuple[Pool, ...]:
     """The first of at most `stages` stages, two or more."""
     stages = min(stages, _FARTHEST_SIGHT)
-    disjoint = shapes(samples, prevalence, max_pool, stages, 1)
-    cost, pools = min(
-        (shape.cost * (_UNEQUAL_SURCHARGE if samples % shape.pools else 1), shape.pools)
-        for shape in [Shape(samples, samples, 1), *disjoint]
-    )
+    cost, pools = _best_disjoint(samples, prevalence, max_pool, stages)
+    disjoint = tuple(map(tuple, _even_parts(samples, pools)))
     if stages > 3:
         # Overlaps are for packing much into few stages. Where they pay in three they are kept for
         # four, whose extra stage can then only help.
         three = opening(samples, prevalence, max_pool, 3)
-        overlapping = sum(map(len, three)) > samples
-        return three if overlapping and stages == 4 else _disjoint(samples, pools)
-    overlap_cost, overlapping_pools = _tiled(samples, prevalence, max_pool, stages)
-    if overlap_cost * _OVERLAP_SURCHARGE < cost:
-        return overlapping_pools
-    return _disjoint(samples, pools)
+        return three if stages == 4 and sum(map(len, three)) > samples else disjoint
+    overlap_cost, overlapping = _tiled(samples, prevalence, max_pool, stages)
+    return overlapping if overlap_cost * _OVERLAP_SURCHARGE < cost else disjoint
+
+
+def _best_disjoint(
+    samples: int, prevalence: float, max_pool: int, stages: int
+) -> tuple[float, int]:
+    """The cost, and the number of pools."""
+
+    def surcharged(cost: float, pools: int) -> tuple[float, int]:
+        return round(cost * (_UNEQUAL_SURCHARGE if samples % pools else 1), 7), pools
+
+    options = [Shape(samples, samples, 1), *shapes(samples, prevalence, max_pool, stages, 1)]
+    ranked = sorted(surcharged(cost, pools) for cost, pools, _ in options)
+    least, best = ranked[0]
+    close = [pools for cost, pools in ranked[:3] if cost < least * _TOO_CLOSE_TO_CALL]
+    apart = stages == 3 and all(samples // n in _FOLLOWED_APART for n in close)
+    if stages > 2 and samples <= _FEW_SAMPLES:
+        close, apart = [pools for _, pools in ranked], True
+    if apart and len(close) > 1:
+        parts = {n: _even_parts(samples, n) for n in close}
+        _, best = min(
+            surcharged(sum(_followed_apart(len(part), prevalence) for part in parts[n]), n)
+            for n in close
+        )
+    return least, best
+
+
+@lru_cache(maxsize=256)
+def _followed_apart(size: int, prevalence: float) -> float:
+    """The exact tests for one pool, then pools within it, then single tests."""
+    if size == 1:
+        return 1.0
+    fires = 1 - (1 - prevalence) ** size
+    risk = prevalence / fires
+    ranked = _overlapping_shapes(size, risk, size, 2)[:6] + shapes(size, risk, size, 2, 1)[:2]
+    designs = [(), *(balanced_pools(size, pools, each) for _, pools, each in ranked)]
+    whole = [tuple(range(size))]
+    return 1 + fires * min(len(d) + exact_uncleared(size, d, prevalence, whole) for d in designs)
 
 
 def shapes(samples: int, prevalence: float, max_pool: int, stages: int, each: int) -> list[Shape]:
@@ -145,10 +181,6 @@ def _fresh_price(step: int, max_pool: int, stages: int) -> float:
             best = min(best, each / size + left * price(prevalence / left, max_pool, stages - 1))
         size += 1 + size // 32
     return best
-
-
-def _disjoint(samples: int, pools: int) -> tuple[Pool, ...]:
-    return tuple(map(tuple, _even_parts(samples, pools)))
 
 
 def _even_parts(samples: int, parts: int) -> list[range]:

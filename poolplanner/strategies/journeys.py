@@ -15,7 +15,9 @@ Journey = tuple[tuple[int, ...], ...]
 """For each stage, the sizes of the pools that one sample is in."""
 
 _USUAL_PREVALENCE = 0.02
-_SAMPLES_TO_TRY = 500
+_SEQUENTIAL_RUNS = 12
+# auto is slow to plan, and uses its samples evenly.
+_AUTO_RUNS = 2
 _LONGEST_BLOCK = 192
 
 
@@ -35,7 +37,7 @@ def journeys(rules: Rules) -> list[Journey]:
         expected = rules.samples * (rules.prevalence or _USUAL_PREVALENCE)
         unlucky = min(rules.samples, math.ceil(expected + 2 * math.sqrt(expected)))
         rng = random.Random(0)
-        runs = min(12, 1 + _SAMPLES_TO_TRY // rules.samples)
+        runs = _SEQUENTIAL_RUNS if isinstance(strategy, Sequential) else _AUTO_RUNS
         batches = [frozenset(rng.sample(range(rules.samples), unlucky)) for _ in range(runs)]
     first = resume(rules)
     played = (play_truthfully(first, positives)[1] for positives in batches)
