@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from poolplanner.cli import plan, practice, read, run, survey_design
+from poolplanner.cli import compare, plan, practice, read, run, survey_design
 from poolplanner.cli.console import say
 from poolplanner.errors import PoolplannerError
 
@@ -25,6 +25,7 @@ survey = typer.Typer(
 for command in (
     practice.demo,
     practice.init,
+    compare.compare,
     plan.plan,
     run.results,
     run.status,
