@@ -138,6 +138,7 @@ def _notes(result: Row, erring: bool, worst_case: bool) -> list[str]:
         "SD: how much the tests vary from batch to batch.",
         f"Over bound: tests beyond the {result['entropy_bound']:.1f} that any method needs.",
         "Too weak: positives missed through dilution, if alone in the largest pool.",
+        "Tips and robot minutes: rough, from a few simulated batches.",
     ]
     if any(any(row["standard_errors"].values()) for row in rows):
         notes.append("±: the standard error of a simulated figure.")

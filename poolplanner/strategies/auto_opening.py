@@ -20,6 +20,9 @@ MOST_POOLS_PER_SAMPLE = 3
 # An 8-channel pipette makes disjoint pools of one size far faster, so others must save tests.
 _UNEQUAL_SURCHARGE = 1.005
 _OVERLAP_SURCHARGE = 1.01
+# In simulation, the follow-up of disjoint pools is this much cheaper when there are many of them.
+_MANY_SAMPLES = 192
+_MANY_SAMPLES_DISCOUNT = 0.97
 _TOO_CLOSE_TO_CALL = 1.03
 _FOLLOWED_APART = range(16, 65)
 """Positive pools of these sizes gain little from sharing pools, so one can be priced alone."""
@@ -50,6 +53,8 @@ def opening(samples: int, prevalence: float, max_pool: int, stages: int) -> tupl
         three = opening(samples, prevalence, max_pool, 3)
         return three if stages == 4 and sum(map(len, three)) > samples else disjoint
     overlap_cost, overlapping = _tiled(samples, prevalence, max_pool, stages)
+    if stages == 3 and samples > _MANY_SAMPLES:
+        cost *= _MANY_SAMPLES_DISCOUNT
     return overlapping if overlap_cost * _OVERLAP_SURCHARGE < cost else disjoint
 
 

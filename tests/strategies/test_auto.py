@@ -24,7 +24,7 @@ def sampled(stated, true, stages, runs):
 @pytest.mark.parametrize("stages", [2, 3])
 @pytest.mark.parametrize("rate", RATES)
 def test_expected_tests_for_a_plate(rate, stages):
-    # Two targets lie just under the best designs that a long annealing search can find.
+    # These two sampled targets lie just under the exact cost of the best designs found.
     limit = {(0.02, 2): 20.88, (0.01, 3): 10.65}.get((rate, stages))
     tests = exact_tests(96, rate, stages) or sampled(rate, rate, stages, 120).cost.tests
     assert tests <= (limit or TARGETS[stages][RATES.index(rate)])
@@ -88,7 +88,7 @@ def test_the_pools_are_the_same_on_every_system():
         play_truthfully(start("auto", 96, rate, max_stages=stages), frozenset({3, 40, 41, 77}))[1]
         for rate, stages in product((0.01, 0.05), (2, 3, 5))
     ]
-    assert hashlib.sha256(repr(runs).encode()).hexdigest()[:12] == "DIGEST"
+    assert hashlib.sha256(repr(runs).encode()).hexdigest()[:12] == "7e4a341d2e3f"
 
 
 def posterior(samples, pools, rate):
