@@ -1,12 +1,21 @@
-"""The binomial distribution. scipy.stats takes longer to import than `compare` takes to use it."""
+"""The binomial distribution. scipy takes longer to import than `compare` takes to use it."""
+
+import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 
+@lru_cache(maxsize=4096)
 def binomial(trials: int, chance: float) -> NDArray[np.float64]:
-    """The probability of 0, 1, ... `trials` successes."""
-    weights = np.ones(1)
-    for _ in range(trials):
-        weights = np.convolve(weights, [1 - chance, chance])
-    return weights
+    """The probability of 0, 1, ... `trials` successes. Callers share the array."""
+    hits = np.arange(trials + 1.0)
+    chances: NDArray[np.float64]
+    if 0 < chance < 1:
+        ways = np.append(0, np.log((trials - hits[:-1]) / hits[1:]).cumsum())
+        chances = np.exp(ways + hits * math.log(chance) + (trials - hits) * math.log1p(-chance))
+    else:
+        chances = (hits == trials * round(chance)).astype(float)
+    chances.flags.writeable = False
+    return chances

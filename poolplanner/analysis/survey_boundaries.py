@@ -15,7 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from poolplanner.analysis.survey_figures import Vector, binomial
+from poolplanner.analysis.binomial import binomial
+from poolplanner.analysis.survey_figures import Vector
 from poolplanner.analysis.survey_model import Hypotheses, Targets
 from poolplanner.strategies.survey import StagedDesign
 from poolplanner.strategies.survey_curtailing import curtailed

@@ -1,12 +1,12 @@
 """Exact error rates and mean tests of a survey design."""
 
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import gammaln, xlog1py, xlogy
 
+from poolplanner.analysis.binomial import binomial
 from poolplanner.analysis.survey_model import Hypotheses, SurveyFigures, chance_infected
 from poolplanner.strategies.survey import Design, StagedDesign, TreeDesign, halves
 
@@ -72,15 +72,6 @@ def final_count(design: TreeDesign, rate: float, hypotheses: Hypotheses) -> Vect
     span = 1 if hypotheses.noise == "paper" else design.span
     depth = (span - 1).bit_length()
     return _tally(design.subpool_sizes, span, depth, rate, hypotheses.sensitivity, len)[0]
-
-
-@lru_cache(maxsize=1024)
-def binomial(trials: int, chance: float) -> Vector:
-    """The chance of each number of successes. Callers share the array and must not change it."""
-    hits = np.arange(trials + 1.0)
-    ways = gammaln(trials + 1) - gammaln(hits + 1) - gammaln(trials - hits + 1)
-    chances: Vector = np.exp(ways + xlogy(hits, chance) + xlog1py(trials - hits, -chance))
-    return chances
 
 
 def _staged(design: StagedDesign, chance: float) -> tuple[float, float]:

@@ -38,5 +38,7 @@ NoRetest = Annotated[
 ]
 AssumeAtMost = Annotated[
     int | None,
-    typer.Option(min=1, metavar="K", help="Assume at most K positives; such calls say 'assumed'."),
+    typer.Option(
+        min=1, metavar="K", help="Assume at most K positives in each block; can miss more."
+    ),
 ]

@@ -8,9 +8,10 @@ from typing import Any
 
 from poolplanner.errors import InputError
 from poolplanner.inputs.files import decode, read_bytes
-from poolplanner.inputs.lab_assay import resolve_assay, resolve_qpcr
+from poolplanner.inputs.lab_assay import resolve_assay
 from poolplanner.inputs.lab_hardware import resolve_hardware
 from poolplanner.inputs.lab_keys import LabKeys, validate_keys
+from poolplanner.inputs.lab_qpcr import resolve_qpcr
 from poolplanner.lab.settings import Lab, Pooling
 
 LAB_FORMAT = 1

@@ -136,7 +136,7 @@ def _row(rules: Rules, model: Model, lab: Path | None, robot: str | None) -> Row
     cost, errors = figures.cost, figures.errors or StandardErrors()
     runs = min(12, max(1, round(_ROBOT_WORK / (cost.mean_stages * rules.samples))))
     try:
-        on_robot = robot_cost(rules.samples, typical_runs(rules, model, runs), lab, robot)
+        on_robot = robot_cost(rules, typical_runs(rules, model, runs), lab, robot)
     except PoolplannerError:
         on_robot = None  # The lab's hardware cannot make these pools; the table says so.
     return Row(

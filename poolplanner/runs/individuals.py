@@ -2,9 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
+from poolplanner.analysis.advice import DO_NOT_POOL_ABOVE
 from poolplanner.analysis.prevalence import Estimate, estimate_from_counts, estimate_prevalence
 from poolplanner.assay.cq_checks import splashes, stronger_than_members
 from poolplanner.assay.measurements import Concern
+from poolplanner.lab.settings import Lab
+from poolplanner.lab.wells import Place
+from poolplanner.robot.arranging import arrange
 from poolplanner.robot.pipetting import pool_samples
 from poolplanner.robot.shares import sample_draw_ul
 from poolplanner.robot.steps import volumes_after
@@ -17,7 +21,12 @@ from poolplanner.strategies.rules import Pool, Rules
 from poolplanner.strategies.search import findings, resume
 from poolplanner.text import count, listing
 
-DO_NOT_POOL_ABOVE = 0.2
+
+def order_for(
+    rules: Rules, first: Sequence[Pool], places: Sequence[Place], lab: Lab
+) -> Sequence[int]:
+    """The sample at each index. A user's own matrix keeps to the order of the sample file."""
+    return range(len(places)) if rules.matrix else arrange(first, len(places), places, lab)
 
 
 def draft_of(record: Record, pools: Sequence[Pool]) -> Draft:

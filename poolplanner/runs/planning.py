@@ -4,20 +4,19 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
+from poolplanner.analysis.advice import DO_NOT_POOL_ABOVE
 from poolplanner.analysis.dilution import share_missed
 from poolplanner.errors import InputError
-from poolplanner.robot.arranging import arrange
 from poolplanner.runs.beginning import Beginning, BenchOptions, Files, begin, job_of
 from poolplanner.runs.folder import LockedRun, new_run
-from poolplanner.runs.individuals import DO_NOT_POOL_ABOVE, draft_of
+from poolplanner.runs.individuals import draft_of, order_for
 from poolplanner.runs.standing import status_of
-from poolplanner.runs.starting import describe, make_rules
+from poolplanner.runs.starting import DEFAULT_MAX_POOL, describe, make_rules
 from poolplanner.runs.volumes import forecast
 from poolplanner.strategies.journeys import journeys
 from poolplanner.strategies.rules import Pool, Rules
 from poolplanner.strategies.search import resume
 
-DEFAULT_MAX_POOL = 32
 _LARGEST_AUTHORISED_POOL = 10
 
 
@@ -57,10 +56,7 @@ def first_stage(
     beginning.progress("Stage 1: choosing the pools")
     pools = resume(rules).pools
     places = [sample.place for sample in beginning.samples]
-    # The columns of the user's own matrix are the samples in the order of the sample file.
-    order = (
-        range(len(places)) if rules.matrix else arrange(pools, len(places), places, beginning.lab)
-    )
+    order = order_for(rules, pools, places, beginning.lab)
     record = beginning.record(folder, order, rules, None)
     draft = draft_of(record, pools)
     warnings = [*forecast(record, draft.work.steps, journeys(rules)), *_warnings(rules)]

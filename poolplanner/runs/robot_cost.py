@@ -8,10 +8,11 @@ from statistics import fmean
 
 from poolplanner.inputs.lab_file import read_lab
 from poolplanner.lab.wells import Place
-from poolplanner.robot.arranging import Pool, arrange
 from poolplanner.robot.pipetting import pool_samples
 from poolplanner.robot.steps import tips_used
 from poolplanner.robot.timing import rough_minutes
+from poolplanner.runs.individuals import order_for
+from poolplanner.strategies.rules import Pool, Rules
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class RobotCost:
 
 
 def robot_cost(
-    samples: int,
+    rules: Rules,
     runs: Sequence[Sequence[Sequence[Pool]]],
     lab: Path | None = None,
     robot: str | None = None,
@@ -32,9 +33,9 @@ def robot_cost(
     """
     settings = read_lab(lab, robot=robot)
     wells = settings.samples.labware.wells
-    places = [Place(f"P{i // len(wells)}", wells[i % len(wells)]) for i in range(samples)]
+    places = [Place(f"P{i // len(wells)}", wells[i % len(wells)]) for i in range(rules.samples)]
     plates = list(dict.fromkeys(place.plate for place in places))
-    order = arrange(runs[0][0], samples, places, settings)
+    order = order_for(rules, runs[0][0], places, settings)
 
     @cache
     def cost(pools: tuple[Pool, ...]) -> RobotCost:
