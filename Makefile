@@ -34,6 +34,7 @@ protocols: .venv/product
 .venv/product: pyproject.toml constraints.txt
 	$(or $(PYTHON),$(error poolplanner needs Python 3.11 or 3.12. Name it with PYTHON=)) -m venv .venv
 	$(RUN)python $(PIP) -c constraints.txt -e .
+	$(RUN)python -m compileall -q poolplanner
 	touch $@
 
 .venv/tools: .venv/product

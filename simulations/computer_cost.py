@@ -37,7 +37,7 @@ def once(command, folder):
                 for pid in family(str(process.pid)):
                     status = Path(f"/proc/{pid}/status").read_text(encoding="ascii")
                     peaks[pid] = int(re.search(r"VmHWM:\s*(\d+)", status)[1]) / 1000
-            time.sleep(0.01)
+            time.sleep(0.005 if time.perf_counter() - start < 1 else 0.05)
     if process.returncode:
         raise SystemExit(f"{command} failed")
     return time.perf_counter() - start, sum(peaks.values())

@@ -249,7 +249,7 @@ def verdict(run, text):
     return "passed"
 
 
-def trial(stage, folder, rounds=3):
+def trial(stage, folder, rounds=4):
     """Yield (is harmful, the edit's name, who refused it) for distinct edits of one stage."""
     strategy, count, columns, robot = STAGES[stage]
     run, lab = Path(folder, "run"), Path(folder, "lab.toml")

@@ -1,6 +1,6 @@
 """How often the 95% prevalence interval holds the true rate, when surveys stop by their own rules.
 
-Run: python simulations/survey_coverage.py [SURVEYS_PER_CELL]
+Run: python -m simulations.survey_coverage [SURVEYS_PER_CELL]
 """
 
 import random

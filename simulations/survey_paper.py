@@ -1,6 +1,6 @@
 """Print the paper's survey tables beside our figures, and redraw its survey plots.
 
-Run: python simulations/survey_paper.py [FOLDER]      (plots go to docs/images by default)
+Run: python -m simulations.survey_paper [FOLDER]      (plots go to docs/images by default)
 
 The quoted figures are from Narayanan, Heidarzadeh and Laxminarayan, "On Accelerated Testing for
 COVID-19 Using Group Testing" (2020).

@@ -1,7 +1,7 @@
 """Measure the survey search: its designs and CPU time at the paper's error rates, and how its
 two-stage designs compare with trying every one.
 
-Run: python simulations/survey_search.py
+Run: python -m simulations.survey_search
 """
 
 import random

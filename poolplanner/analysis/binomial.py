@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 def binomial(trials: int, chance: float) -> NDArray[np.float64]:
     """The probability of 0, 1, ... `trials` successes. Callers share the array."""
     hits = np.arange(trials + 1.0)
-    chances: NDArray[np.float64]
+    chances = np.zeros(trials + 1)
     if 0 < chance < 1:
         ways = np.append(0, np.log((trials - hits[:-1]) / hits[1:]).cumsum())
-        chances = np.exp(ways + hits * math.log(chance) + (trials - hits) * math.log1p(-chance))
+        chances[:] = np.exp(ways + hits * math.log(chance) + (trials - hits) * math.log1p(-chance))
     else:
-        chances = (hits == trials * round(chance)).astype(float)
+        chances[trials * round(chance)] = 1
     chances.flags.writeable = False
     return chances

@@ -66,7 +66,7 @@ def test_any_pools_get_exactly_their_members_in_equal_shares(seed, samples, size
     wells = defaultdict(
         Counter, {place: Counter(held) for place, held in made.bench.contents.items()}
     )
-    entered = defaultdict(set)
+    entered, feeders = defaultdict(set), defaultdict(set)
     for deck in made.decks:
         assert len(set(deck.plates.values()) | deck.tip_racks.keys()) == len(deck.plates) + len(
             deck.tip_racks
@@ -75,6 +75,7 @@ def test_any_pools_get_exactly_their_members_in_equal_shares(seed, samples, size
             assert 20 <= step.ul <= 180
             entered[step.tip].add(step.source)
             for source, destination in step.pairs():
+                feeders[destination].add(source)
                 part = step.ul / wells[source].total()
                 for sample, ul in list(wells[source].items()):
                     wells[destination][sample] += ul * part
@@ -89,5 +90,5 @@ def test_any_pools_get_exactly_their_members_in_equal_shares(seed, samples, size
         assert wells[place].keys() == pool.members
         assert max(wells[place].values()) == pytest.approx(min(wells[place].values()), rel=0.005)
         assert wells[place].total() > 249.9
-        assert place in mixed or len(pool.members) == 1
+        assert place in mixed or len(feeders[place]) == 1
     assert not made.bench.controls & wells.keys()

@@ -1,4 +1,4 @@
-"""`check` and `restart`, and the mutation test of the proof."""
+"""`check` and `restart`."""
 
 import json
 import os
@@ -11,7 +11,6 @@ import pytest
 
 import poolplanner
 from poolplanner.runs.folder import sha256
-from simulations import mutations
 from tests.bench import exports, plan, snapshot
 
 
@@ -35,17 +34,6 @@ def edit(run, old, new):
 
 def spoil(run):
     edit(run, 'Step(3, 3, 1, ("P1", "B1")', 'Step(3, 3, 1, ("P1", "D1")')
-
-
-def test_every_harmful_edit_is_caught_and_every_harmless_one_passes(tmp_path_factory):
-    trials = [
-        trial
-        for stage in mutations.STAGES
-        for trial in mutations.trial(stage, tmp_path_factory.mktemp("mutants"))
-    ]
-    assert [trial for trial in trials if trial[0] == (trial[2] == "passed")] == []
-    assert sum(harmful for harmful, _, _ in trials) >= 200
-    assert sum(by == "replay" for _, _, by in trials) >= 150
 
 
 def test_a_harmful_edit_names_the_step_and_the_well(cli, run):

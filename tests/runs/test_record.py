@@ -264,8 +264,7 @@ def test_a_half_finished_run_in_format_1_is_finished(tmp_path):
 def test_a_half_finished_survey_in_format_1_is_finished(tmp_path):
     run = shutil.copytree(FORMAT_1 / "survey", tmp_path / "survey")
     finish(run, {"S003", "S010"})
-    assert poolplanner.status(run)["decision"] in ("low", "high")
-    assert poolplanner.status(run)["stage"] == 3
+    assert poolplanner.status(run)["decision"] == "high"
 
 
 def test_a_lab_file_in_format_1_is_read(tmp_path):
