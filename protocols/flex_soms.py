@@ -5,7 +5,8 @@ A tip enters one sample only. It dispenses from above the liquid, except in its 
 and each pool is mixed once it is complete.
 
 If the run stops, find the last "Step N done" in the run log. Load full tip racks, start this
-protocol again, and set "Start at step" to N + 1 and "First tip" to A1.
+protocol again, and set "Start at step" to N + 1 and "First tip" to A1. If it stopped while
+dispensing or mixing, skip that step, and have its pools set to invalid with the results.
 
 After any edit, prove this file again with: poolplanner check RUN
 """

@@ -1,6 +1,5 @@
 """Whether an export belongs to this stage, and to which of its qPCR plates."""
 
-import hashlib
 import re
 from collections.abc import Sequence
 
@@ -10,23 +9,38 @@ from poolplanner.lab.readings import Export
 from poolplanner.text import listing
 
 
-def fingerprint(export: Export) -> str:
-    """The same for an export that was only saved again, or in another format."""
-    readings = sorted(
-        (r.well, r.target or "", "" if r.cq is None else f"{r.cq:.2f}", r.name or "")
-        for r in export.readings
-    )
-    verdicts = sorted((v.well, v.result, v.name or "") for v in export.verdicts)
-    return hashlib.sha256(repr((readings, verdicts)).encode()).hexdigest()
+def _names(export: Export) -> list[tuple[str, str]]:
+    readings = ((reading.well, reading.name) for reading in export.readings)
+    verdicts = ((verdict.well, verdict.name) for verdict in export.verdicts)
+    return [(well, name) for well, name in dict.fromkeys((*readings, *verdicts)) if name]
 
 
 def own_names(export: Export) -> list[tuple[str, str]]:
     """(well, name) wherever the export carries a name that poolplanner gives to pools."""
-    named = [(r.well, r.name) for r in export.readings] + [
-        (v.well, v.name) for v in export.verdicts
-    ]
-    found = ((well, OWN_NAME.search((name or "").replace("_", " "))) for well, name in named)
-    return list(dict.fromkeys((well, match[0].upper()) for well, match in found if match))
+    found = ((well, OWN_NAME.search(name.replace("_", " "))) for well, name in _names(export))
+    return [(well, match[0].upper()) for well, match in found if match]
+
+
+def check_other_names(
+    export: Export, file: str, tested: Sequence[Pool], ids: Sequence[str]
+) -> None:
+    """Staff who type names use the map's short ones, or the ID of a sample that is tested alone."""
+    known = {pool.short_name: pool for pool in tested}
+    known |= {ids[pool.members[0]].upper(): pool for pool in tested if len(pool.members) == 1}
+    planned = {reaction.place.well: pool for pool in tested for reaction in pool.reactions}
+    for well, name in _names(export):
+        pool = known.get(name.strip().upper())
+        if pool and well in planned and name.strip().upper() != planned[well].short_name:
+            _check_well(pool, well, name, file)
+
+
+def _check_well(pool: Pool, well: str, name: str, file: str) -> None:
+    planned = [reaction.place.well for reaction in pool.reactions]
+    if well not in planned:
+        raise Refusal(
+            f"{file} has {name} in well {well}, but the plan puts it in {listing(planned)}. "
+            "Find out where it really was before going on; qpcr-layout.csv has the plan."
+        )
 
 
 def plate_of(
@@ -34,29 +48,30 @@ def plate_of(
 ) -> str:
     """Raises unless the names in the export, if it has any, agree with the plan."""
     plates = list(dict.fromkeys(pool.qpcr_plate for pool in tested))
-    stated = stated and plate_named(stated, plates)
+    stated = stated and _plate_named(stated, plates)
     by_names = _plate_by_names(own_names(export), file, tested, stage)
     if stated and by_names and stated != by_names:
         raise Refusal(
             f"{file} carries the pool names of {by_names}, not of {stated}. Drop --plate."
         )
-    if by_names or stated:
-        return by_names or stated or ""
-    in_file_name = re.search(r"S(\d+)-QPCR-\d+", file, re.IGNORECASE)
-    if in_file_name and in_file_name[0].upper() not in plates:
+    if by_names:
+        return by_names
+    words = re.search(r"S(\d+)[\W_]?QPCR[\W_]?(\d+)", file, re.IGNORECASE)
+    titled = f"S{int(words[1])}-QPCR-{int(words[2])}" if words else None
+    if titled and titled not in ([stated] if stated else plates):
         raise Refusal(
-            f"{file} is named after plate {in_file_name[0]}, but stage {stage} has only "
-            f"{listing(plates)}. Give this stage's export, or say which plate it is with --plate."
+            f"{file} is named after plate {titled}, not {stated or listing(plates, last='or')}. "
+            "Give the right export, or rename this one if its name is wrong."
         )
-    if in_file_name or len(plates) == 1:
-        return in_file_name[0].upper() if in_file_name else plates[0]
+    if plate := stated or titled or (plates[0] if len(plates) == 1 else None):
+        return plate
     raise InputError(
         f"{file} carries no pool names, and stage {stage} has the qPCR plates {listing(plates)}. "
         f"Say which it is with --plate {plates[0]}, or put the plate's name in the file's name."
     )
 
 
-def plate_named(word: str, plates: Sequence[str]) -> str:
+def _plate_named(word: str, plates: Sequence[str]) -> str:
     """A plate by its name or its number."""
     for plate in plates:
         if word.strip().upper() in (plate, plate.rpartition("-")[2]):
@@ -80,12 +95,7 @@ def _plate_by_names(
                 f"{file} has {name} in well {well}. That name belongs to {owner}. Give the export "
                 f"whose pools are named like {tested[0].name}."
             )
-        planned = [reaction.place.well for reaction in pools[name].reactions]
-        if well not in planned:
-            raise Refusal(
-                f"{file} has {name} in well {well}, but the plan puts it in {listing(planned)}. "
-                "Find out where it really was before going on; qpcr-layout.csv has the plan."
-            )
+        _check_well(pools[name], well, name, file)
     plates = list(dict.fromkeys(pools[name].qpcr_plate for _, name in names))
     if len(plates) > 1:
         raise Refusal(f"{file} mixes pools of {listing(plates)}. Give one export for each plate.")

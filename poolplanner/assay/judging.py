@@ -33,7 +33,9 @@ def judge(pool: Pool, measured: Measured, assay: Assay, override: Override | Non
     """Every well and target of the pool must be measured, unless it is overridden."""
     found = tuple(found_for(pool, measured))
     if override:
-        return PoolResult(override.outcome, f"set by a supervisor: {override.reason}", found)
+        return PoolResult(
+            override.outcome, f"set by a supervisor: {override.reason}", found, overridden=True
+        )
     replicates = sorted({reaction.replicate for reaction in pool.reactions})
     judged = [_judge_replicate(found_for(pool, measured, r), assay) for r in replicates]
     outcomes = {outcome for outcome, _ in judged}

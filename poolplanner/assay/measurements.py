@@ -34,6 +34,7 @@ class PoolResult:
     outcome: Outcome
     note: str = ""
     measurements: tuple[Measurement, ...] = ()
+    overridden: bool = False
 
     def cq_text(self) -> str:
         return ", ".join(

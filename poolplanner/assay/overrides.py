@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
-from poolplanner.assay.judging import Measured, found_for
-from poolplanner.assay.measurements import Override
+from poolplanner.assay.judging import Measured, detected, found_for
+from poolplanner.assay.measurements import Measurement, Override
 from poolplanner.errors import InputError, Refusal
 from poolplanner.lab.pools import Pool
+from poolplanner.lab.settings import Assay
 from poolplanner.lab.wells import parse_well
 from poolplanner.strategies.outcome import Outcome
 from poolplanner.text import listing, nearest
@@ -21,7 +22,7 @@ def read_overrides(
         raise InputError(
             "An override needs --reason: say who decided, and why. The record keeps it."
         )
-    overrides = []
+    overrides: dict[str, Override] = {}
     for where, word in typed.items():
         outcome = _outcome(word)
         whole_plate = [p for p in tested if p.qpcr_plate == where.strip().upper()]
@@ -33,23 +34,40 @@ def read_overrides(
                 raise InputError(
                     f"{where} is the {passing} control. To accept it, write {where}={passing}."
                 )
-            overrides.append(Override(pool.name, outcome, (reason or "").strip()))
-    return overrides
+            by_name = where.strip().upper() == pool.name
+            if outcome == Outcome.NEGATIVE and len(pool.reactions) > 1 and not by_name:
+                raise InputError(
+                    f"{where} is one of {len(pool.reactions)} wells of {pool.name}, and an "
+                    f"override stands for them all. If you mean that, write {pool.name}=negative."
+                )
+            override = Override(pool.name, outcome, (reason or "").strip())
+            if overrides.setdefault(pool.name, override) != override:
+                raise InputError(f"{pool.name} is given two different results. Keep one.")
+    return list(overrides.values())
 
 
 def refuse_blind_negatives(
-    overrides: Sequence[Override], tested: Sequence[Pool], measured: Measured
+    overrides: Sequence[Override], tested: Sequence[Pool], measured: Measured, assay: Assay
 ) -> None:
     pools = {pool.name: pool for pool in tested}
     for override in overrides:
         pool = pools[override.pool]
-        readings = [m for m in found_for(pool, measured) if not m.omitted]
+        readings = [m for m in found_for(pool, measured) if _could_be_valid(m, assay)]
         needed = sum(len(reaction.targets) for reaction in pool.reactions)
         if pool.role == "pool" and override.outcome == Outcome.NEGATIVE and len(readings) < needed:
             raise Refusal(
                 f"{pool.name} (well {pool.reactions[0].place.well}) has missing or omitted "
-                "results, so it cannot be set to negative. Set it to invalid to have it retested."
+                "results, or no internal control, so it cannot be set to negative. Set it to "
+                "invalid to have it retested."
             )
+
+
+def _could_be_valid(measurement: Measurement, assay: Assay) -> bool:
+    if measurement.typed:
+        return measurement.typed != "invalid"
+    if measurement.target == assay.internal_control:
+        return detected(measurement, assay)
+    return not measurement.omitted
 
 
 def _outcome(word: str) -> Outcome:

@@ -40,10 +40,19 @@ class QpcrPlate:
         self, exports: Sequence[tuple[str, Export]], earlier: Sequence[Measurement], partial: bool
     ) -> tuple[list[Measurement], list[str]]:
         """This plate's measurements with the new exports added, and notes for the user."""
+        typed = [file for file, export in exports if export.verdicts]
+        if typed and len(self.lab.qpcr.mixes) > 1:
+            raise Refusal(
+                f"{typed[0]} gives a result for each well, but here a pool's result comes from "
+                "several wells with different targets. Give their Cq values instead."
+            )
         reactions = [reaction for pool in self.tested for reaction in pool.reactions]
         matched = {file: match(e, file, reactions, self.lab.assay) for file, e in exports}
         new = [m for found in matched.values() for m in found.measurements]
-        measurements = merge([*earlier, *new])
+        controls = {r.place for pool in self.tested if pool.role != "pool" for r in pool.reactions}
+        # A later qPCR run of missing wells brings controls of its own, which are judged below.
+        repeated = index([m for m in new if m.place in controls])
+        measurements = merge([*(m for m in earlier if (m.place, m.target) not in repeated), *new])
         measured = index(measurements)
         if self._looks_turned(exports, measured):
             raise Refusal(
@@ -52,6 +61,7 @@ class QpcrPlate:
                 "again with A1 at the back left."
             )
         self._refuse_gaps(matched, measured, partial)
+        self._refuse_unbacked(list(matched), index(earlier), index(new), measured)
         if failures := self.failures(measured):
             raise Refusal(
                 f"Plate {self.name} is void: {'; '.join(failures)}. None of its results was used. "
@@ -108,6 +118,28 @@ class QpcrPlate:
                 f"--partial if the rest follows in another file, or --override {wells[0]}=invalid "
                 "with --reason to have that pool retested."
             )
+
+    def _refuse_unbacked(
+        self, files: Sequence[str], earlier: Measured, new: Measured, measured: Measured
+    ) -> None:
+        """Each delivery stands on its own controls, or on a supervisor who has seen it."""
+        controls = [pool for pool in self.tested if pool.role != "pool"]
+        if any(control.name in self.overrides for control in controls) and self.missing(measured):
+            raise Refusal(
+                f"A control of {self.name} can be overridden only together with the last of that "
+                "plate's results. Give all its files in one command."
+            )
+        fresh = {target for place, target in new if (place, target) not in earlier}
+        for control in (control for control in self._needed() if control.role != "pool"):
+            for reaction in control.reactions:
+                if lacking := [
+                    t for t in reaction.targets if t in fresh and (reaction.place, t) not in new
+                ]:
+                    raise Refusal(
+                        f"{listing(files)}: no {listing(lacking)} for the control in "
+                        f"{reaction.place.well}. Results count only with the controls of their own "
+                        "qPCR run, so export those wells too."
+                    )
 
     def _unknown_targets_text(self, file: str, unknown: list[str], absent: list[str]) -> str:
         needs = f"the assay {self.lab.assay.name} needs {listing(absent)}"

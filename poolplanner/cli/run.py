@@ -1,5 +1,6 @@
 """The commands that carry a run on: `results`, `status`, `check`, `restart` and `undo`."""
 
+from fnmatch import fnmatch
 from pathlib import Path
 from typing import Annotated
 
@@ -108,11 +109,16 @@ def check(
         Path | None,
         typer.Option(metavar="PYTHON", help="Another Python, with another opentrons version."),
     ] = None,
+    restore: Annotated[
+        bool, typer.Option("--restore", help="First write them again as planned, dropping edits.")
+    ] = False,
     pdf: Pdf = False,
 ) -> None:
     """Prove the stage's protocol files again, as they are on disk."""
     with progress() as report:
-        summary = poolplanner.check(run, simulator=simulator, pdf=pdf, progress=report)
+        summary = poolplanner.check(
+            run, simulator=simulator, restore=restore, pdf=pdf, progress=report
+        )
     files = listing(protocol["file"] for protocol in summary["protocols"])
     version = summary["simulator_version"]
     say(f"Stage {summary['stage']} is proved: {files}, with opentrons {version}.", "bold")
@@ -135,17 +141,24 @@ def restart(
         f"Proved: with every step before {step} done, this completes each pool exactly once.",
         "bold",
     )
+    say(
+        f"If the robot stopped while step {step} was dispensing or mixing, restart from "
+        f"{step + 1} instead, and set that step's pools to invalid with `results --override`."
+    )
     say_next(summary["next"])
 
 
 def undo(
     run: Run,
     reason: Annotated[str, typer.Option(metavar="TEXT", help="Why. The record keeps it.")],
+    not_pipetted: Annotated[
+        bool, typer.Option("--not-pipetted", help="The stage that is withdrawn was never run.")
+    ] = False,
 ) -> None:
     """Take back the last results. Nothing is lost."""
     from poolplanner.runs.folder import read_run
 
-    summary = poolplanner.undo(run, reason=reason)
+    summary = poolplanner.undo(run, reason=reason, pipetted=not not_pipetted)
     say_standing(read_run(run), summary)
 
 
@@ -162,8 +175,8 @@ def _pairs(option: str, given: list[str] | None, example: str) -> dict[str, str]
 
 def _expanded(files: list[Path]) -> list[Path]:
     """Windows shells pass `*.csv` on as it is."""
-    return [
-        match
-        for file in files
-        for match in (sorted(file.parent.glob(file.name)) if "*" in file.name else []) or [file]
-    ]
+    expanded = []
+    for file in files:
+        beside = sorted(file.parent.glob("*")) if "*" in file.name else []
+        expanded += [path for path in beside if fnmatch(path.name, file.name)] or [file]
+    return expanded

@@ -85,6 +85,13 @@ class Assay(Model):
     def measured(self) -> tuple[str, ...]:
         return (*self.targets, self.internal_control) if self.internal_control else self.targets
 
+    def __str__(self) -> str:
+        own = "".join(f", {target} below {cutoff:g}" for target, cutoff in self.cutoffs.items())
+        return (
+            f"{self.name} (positive with {self.targets_for_positive} of {', '.join(self.targets)}; "
+            f"internal control {self.internal_control or 'none'}; Cq below {self.cutoff:g}{own})"
+        )
+
     def cutoff_of(self, target: str) -> float:
         return self.cutoffs.get(target, self.cutoff)
 

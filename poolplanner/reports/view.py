@@ -79,6 +79,11 @@ def _sample_report(
     sample: Sample, call: Finding, tests: Sequence[Test], concerns: Sequence[str]
 ) -> SampleReport:
     flags = [text for text in (call.flag, *concerns) if text]
+    flags += [
+        f"A supervisor set {pool.name} to negative."
+        for pool, result in tests
+        if result.overridden and result.outcome == Outcome.NEGATIVE
+    ]
     notes = list(flags)
     size = None
     if (call.result, call.basis) == ("negative", "pooled"):

@@ -20,14 +20,19 @@ from poolplanner.robot.simulator import Analysis
 Fields = Mapping[str, Any]
 
 STEP_COMMENT = re.compile(r"Step (\d+)(:| done)")
+_CAUSES = {"reloadLabware": "set_offset(); Labware Position Check in the App does its job"}
 _NO_EFFECT = frozenset(
     {
         "configureForVolume",
         "loadLiquid",
+        "loadModule",
         "prepareToAspirate",
         "setRailLights",
         "setStatusBar",
         "setTipState",
+        "temperatureModule/deactivate",
+        "temperatureModule/setTargetTemperature",
+        "temperatureModule/waitForTemperature",
         "waitForDuration",
     }
 )
@@ -124,7 +129,8 @@ class Replay:
                 if command["status"] != "succeeded":
                     raise Slip(f"the command {kind} did not succeed in the simulator")
                 if kind not in _NO_EFFECT and kind not in self._handlers:
-                    raise Slip(f"the proof cannot follow the command {kind}")
+                    what = _CAUSES.get(kind, f"the command {kind}")
+                    raise Slip(f"the proof cannot follow {what}. Take that edit out")
                 if kind in self._handlers:
                     self._handlers[kind](command["params"], command.get("result") or {})
             except Slip as slip:
@@ -149,9 +155,11 @@ class Replay:
                 raise Slip(f"plate {label} is loaded as {name}, but it is {known.labware}")
         location = params["location"]
         slot = location.get("slotName") if isinstance(location, dict) else None
-        mapped = self._bench.slots.get(self._file, {}).get(slot or "", label)
-        if mapped != label:
-            raise Slip(f"{label} is loaded in slot {slot}, where the map puts plate {mapped}")
+        for mapped_slot, plate in self._bench.slots.get(self._file, {}).items():
+            if (mapped_slot == slot) != (plate == label):
+                raise Slip(
+                    f"{label} is loaded in slot {slot}, but the map has {plate} in {mapped_slot}"
+                )
         self._labware[result["labwareId"]] = _Labware(label, definition)
 
     def _move_labware(self, params: Fields, _: Fields) -> None:

@@ -3,6 +3,7 @@
 import atexit
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -85,6 +86,10 @@ class Simulator:
             output.unlink(missing_ok=True)
             values = json.dumps(parameters or {})
             reply = self._ask(["--json-output", str(output), "--rtp-values", values, str(source)])
+            if not reply and not (output.exists() and output.stat().st_size):
+                # A protocol that calls exit() leaves the worker in no state to go on.
+                self.close()
+                reply = {"error": "it ended the simulator before the analysis was complete"}
             analysis: Analysis = {} if reply else json.loads(output.read_bytes())
         errors = [reply["error"]] if reply else [e["detail"] for e in analysis["errors"]]
         if not errors and analysis["result"] == "ok":
@@ -92,6 +97,8 @@ class Simulator:
         reason = " ".join(errors[:1]) or analysis["result"]
         if "OT-2" in reason and _drops_ot2(version):
             raise Refusal(_OT2_REMEDY.format(version=version))
+        if not protocol.isascii() and re.search("U\\+FEFF|codec|decode", reason):
+            reason += " Save the file as UTF-8 without a byte-order mark (BOM)."
         raise Refusal(f"The Opentrons simulator ({version}) refused {name}: {reason}")
 
     def close(self) -> None:

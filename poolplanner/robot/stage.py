@@ -50,6 +50,9 @@ class StagePlan:
         for deck in self.decks.values():
             yield from deck.steps
 
+    def file_with(self, step: int) -> str:
+        return next(file for file, deck in self.decks.items() if deck.steps[-1].number >= step)
+
     def names(self, samples: Sequence[Sample]) -> dict[Place, str]:
         return {
             **{sample.place: sample.id for sample in samples},

@@ -10,48 +10,57 @@ from poolplanner.inputs.lab_assay import changed_assay, with_spellings
 from poolplanner.inputs.lab_file import read_lab_keys
 from poolplanner.inputs.lab_keys import validate_keys
 from poolplanner.lab.pools import Pool
-from poolplanner.runs.record import Record, Results
+from poolplanner.runs.beginning import assay_warnings
+from poolplanner.runs.record import ReadingRules, Record
 
 
-def with_names(record: Record, aliases: Mapping[str, str], lab: str | Path | None) -> Record:
-    """More ways to recognise the same targets, and hints for the export's layout."""
-    settings, assay = record.lab, record.lab.assay
+def amend(
+    record: Record, options: Mapping[str, Any], aliases: Mapping[str, str], lab: str | Path | None
+) -> tuple[Record, list[str]]:
+    """The record as `results` is told to read it, and notes. `options` are keys of [assay]."""
+    planned, hints = record.lab.assay, record.lab.export
+    given = {key: value for key, value in options.items() if value not in (None, (), [])}
+    assay = changed_assay(planned, validate_keys({"assay": given}).assay) if given else planned
+    notes = []
+    if assay != planned:
+        _refuse_late_change(record, assay.measured)
+        notes += [f"The assay is now {assay}.", *assay_warnings(assay)]
     if lab:
         keys = read_lab_keys(Path(lab))
-        assay = with_spellings(assay, keys.assay.aliases, keys.assay.dyes)
-        settings = settings.model_copy(update={"export": keys.export})
+        rules = keys.assay.model_dump(exclude={"name", "aliases", "dyes"}, exclude_defaults=True)
+        if differing := [key for key, value in rules.items() if value != getattr(assay, key)]:
+            notes.append(f"The run keeps its own assay ({assay}), not the file's {differing[0]}.")
+        assay, hints = with_spellings(assay, keys.assay.aliases, keys.assay.dyes), keys.export
     assay = with_spellings(assay, {target: (name,) for target, name in aliases.items()}, {})
-    return record.model_copy(update={"lab": settings.model_copy(update={"assay": assay})})
+    return reading_by(record, ReadingRules(assay=assay, export=hints)), notes
 
 
-def with_assay(record: Record, options: Mapping[str, Any]) -> Record:
-    """Mend a run that was planned with the wrong assay. All its pools are judged by one rule."""
-    given = {key: value for key, value in options.items() if value not in (None, (), [])}
-    old, qpcr = record.lab.assay, record.lab.qpcr
-    assay = changed_assay(old, validate_keys({"assay": given}).assay) if given else old
-    if assay == old:
-        return record
-    if len(record.stages) > 1 or record.current.results != Results():
-        raise Refusal(
-            f"Results were already judged by the assay {old.name}. To judge them by other rules, "
-            "take them all back with `poolplanner undo`, and give them again."
+def reading_by(record: Record, reading: ReadingRules) -> Record:
+    lab, measured = record.lab, reading.assay.measured
+    qpcr = lab.qpcr
+
+    def measured_anew(pools: tuple[Pool, ...]) -> tuple[Pool, ...]:
+        return tuple(
+            replace(pool, reactions=tuple(replace(r, targets=measured) for r in pool.reactions))
+            for pool in pools
         )
-    if assay.measured != old.measured and len(qpcr.mixes) > 1:
+
+    if measured != lab.assay.measured:
+        plan, qpcr = record.current.plan, qpcr.model_copy(update={"mixes": (measured,)})
+        plan = replace(plan, pools=measured_anew(plan.pools), controls=measured_anew(plan.controls))
+        record = record.with_current(plan=plan)
+    return record.model_copy(update={"lab": lab.model_copy(update={**dict(reading), "qpcr": qpcr})})
+
+
+def _refuse_late_change(record: Record, measured: tuple[str, ...]) -> None:
+    """All of a run's pools are judged by one rule."""
+    if len(record.stages) > 1 or record.current.results:
+        raise Refusal(
+            f"Results were already judged by the assay {record.lab.assay}. To judge them by other "
+            "rules, take them all back with `poolplanner undo`, and give them again."
+        )
+    if measured != record.lab.assay.measured and len(record.lab.qpcr.mixes) > 1:
         raise Refusal(
             "This run has separate qPCR wells for its targets, so the targets cannot change. If "
             "only their names differ, use --alias."
         )
-
-    def measured_anew(pools: tuple[Pool, ...]) -> tuple[Pool, ...]:
-        return tuple(
-            replace(p, reactions=tuple(replace(r, targets=assay.measured) for r in p.reactions))
-            for p in pools
-        )
-
-    if assay.measured != old.measured:
-        plan, qpcr = record.current.plan, qpcr.model_copy(update={"mixes": (assay.measured,)})
-        plan = replace(plan, pools=measured_anew(plan.pools), controls=measured_anew(plan.controls))
-        record = record.with_current(plan=plan)
-    return record.model_copy(
-        update={"lab": record.lab.model_copy(update={"assay": assay, "qpcr": qpcr})}
-    )

@@ -11,7 +11,7 @@ from poolplanner.errors import InputError
 from poolplanner.inputs.lab_file import read_lab
 from poolplanner.inputs.samples import read_samples
 from poolplanner.lab.samples import Sample
-from poolplanner.lab.settings import Lab
+from poolplanner.lab.settings import Assay, Lab
 from poolplanner.reports.pdf import find_browser
 from poolplanner.robot.pipetting import plate_kind
 from poolplanner.robot.simulator import simulator
@@ -92,7 +92,7 @@ class Beginning:
         warnings: Sequence[str],
     ) -> dict[str, Any]:
         """Prove stage 1, and write the run."""
-        warnings = (*warnings, *assay_warnings(self.lab))
+        warnings = (*warnings, *assay_warnings(self.lab.assay))
         record = record.model_copy(update={"warnings": warnings})
         record, protocols = add_stage(record, draft, self.progress)
         run.save(record, run_papers(record) | stage_papers(record, protocols, pdf=self.pdf))
@@ -146,8 +146,8 @@ def _check_places(samples: Sequence[Sample], lab: Lab) -> None:
         )
 
 
-def assay_warnings(lab: Lab) -> Iterator[str]:
-    if lab.assay.internal_control is None:
+def assay_warnings(assay: Assay) -> Iterator[str]:
+    if assay.internal_control is None:
         yield (
             "The assay has no internal control, so a failed extraction or an empty well would "
             "read as negative. Name one with --internal-control, or in the lab file."

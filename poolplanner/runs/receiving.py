@@ -5,14 +5,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
-from poolplanner.assay.identity import fingerprint, own_names, plate_of
+from poolplanner.assay.identity import check_other_names, plate_of
 from poolplanner.assay.judging import index
 from poolplanner.assay.overrides import read_overrides, refuse_blind_negatives
-from poolplanner.errors import InputError, Refusal
+from poolplanner.errors import InputError
 from poolplanner.inputs.exports import read_export
 from poolplanner.lab.readings import Export
 from poolplanner.runs.folder import sha256
 from poolplanner.runs.record import Received, Record, Results, now
+from poolplanner.runs.reuse import refuse_reuse
 from poolplanner.runs.standing import qpcr_plates
 from poolplanner.text import count
 
@@ -41,23 +42,18 @@ def receive(record: Record, delivery: Delivery) -> tuple[Results, dict[str, byte
             f"{count(len(delivery.files), 'file')}. Give it once for all, or once for each file."
         )
     received = list(earlier.files)
+    ids = [sample.id for sample in record.samples]
     kept: dict[str, bytes] = {}
     exports: dict[str, list[tuple[str, Export]]] = {plate: [] for plate in plan.qpcr_plates}
     for i, (name, data) in enumerate(delivery.files):
         export = _read(record, name, data)
-        _refuse_reuse(record, name, data, export, received)
         stated = delivery.plates[i % len(delivery.plates)] if delivery.plates else None
         plate = plate_of(export, name, plan.tested, plan.number, stated)
-        name = _free_name(name, [file.name for file in received])
-        received.append(
-            Received(
-                name=name,
-                plate=plate,
-                sha256=sha256(data),
-                fingerprint=fingerprint(export),
-                when=now(),
-            )
-        )
+        file = Received(name=name, plate=plate, sha256=sha256(data), when=now())
+        refuse_reuse(record, file, export, received[len(earlier.files) :])
+        check_other_names(export, name, [p for p in plan.tested if p.qpcr_plate == plate], ids)
+        name = _free_name(name, [other.name for other in received])
+        received.append(file.model_copy(update={"name": name}))
         kept[name] = data
         exports[plate].append((name, export))
 
@@ -70,12 +66,13 @@ def receive(record: Record, delivery: Delivery) -> tuple[Results, dict[str, byte
         measurements += accepted
         notes += remarks
         notes += [f"{name}: {note}" for name, export in exports[qpcr.name] for note in export.notes]
-    refuse_blind_negatives(overrides, plan.tested, index(measurements))
+    refuse_blind_negatives(overrides, plan.tested, index(measurements), record.lab.assay)
     results = Results(
         files=tuple(received),
         measurements=tuple(measurements),
         overrides=overrides,
         notes=(*earlier.notes, *notes),
+        rules_before=earlier.rules_before,
     )
     return results, kept
 
@@ -87,28 +84,12 @@ def _read(record: Record, name: str, data: bytes) -> Export:
     try:
         return read_export(data, name, hints)
     except InputError as error:
+        ids = (sample.id.encode(errors="replace") for sample in record.samples)
+        if all(sample in data for sample in ids):
+            raise InputError(f"If {name} is the sample file, leave it out. {error}") from None
         if "[export]" not in str(error):
             raise
         raise InputError(f"{error} Then give that lab file to this command with --lab.") from None
-
-
-def _refuse_reuse(
-    record: Record, name: str, data: bytes, export: Export, this_stage: Sequence[Received]
-) -> None:
-    """Two real runs never give the same Cq values, but two typed sheets can be alike."""
-    used = [(s.plan.number, file) for s in record.stages[:-1] for file in s.results.files]
-    used += [(record.current.plan.number, file) for file in this_stage]
-    has_numbers = any(reading.cq is not None for reading in export.readings)
-    digest, readings = sha256(data), fingerprint(export)
-    for stage, file in used:
-        if file.sha256 == digest or (has_numbers and file.fingerprint == readings):
-            same = "" if file.name == name else f", as {file.name}"
-            typed = export.verdicts and not own_names(export)
-            raise Refusal(
-                f"{name} was already used for stage {stage}{same}. Give the export of stage "
-                f"{record.current.plan.number}"
-                + (", or add a `name` column of pool names if this sheet is new." if typed else ".")
-            )
 
 
 def _free_name(name: str, taken: Sequence[str]) -> str:

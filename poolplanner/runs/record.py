@@ -12,8 +12,10 @@ from poolplanner.assay.measurements import Concern, Measurement, Override, PoolR
 from poolplanner.errors import InputError
 from poolplanner.lab.model import Model
 from poolplanner.lab.pools import Pool
+from poolplanner.lab.readings import ExportHints
 from poolplanner.lab.samples import Sample
-from poolplanner.lab.settings import Lab
+from poolplanner.lab.settings import Assay, Lab
+from poolplanner.lab.wells import Place
 from poolplanner.robot.stage import StagePlan, StageProof
 from poolplanner.strategies.calls import Finding
 from poolplanner.strategies.rules import Rules
@@ -40,8 +42,12 @@ class Received(Model):
     name: str
     plate: str
     sha256: str
-    fingerprint: str
     when: str
+
+
+class ReadingRules(Model):
+    assay: Assay
+    export: ExportHints
 
 
 class Results(Model):
@@ -49,6 +55,11 @@ class Results(Model):
     measurements: tuple[Measurement, ...] = ()
     overrides: tuple[Override, ...] = ()
     notes: tuple[str, ...] = ()
+    rules_before: ReadingRules | None = None
+    """What an undo goes back to, if options changed how exports are read."""
+
+    def __bool__(self) -> bool:
+        return bool(self.files or self.overrides)
 
 
 class Standing(Model):
@@ -72,6 +83,8 @@ class Restart(Model):
     file: str
     sha256: str
     when: str
+    lost: tuple[tuple[Place, float], ...] = ()
+    """What may have been thrown away with the tip."""
 
 
 class Stage(Model):
@@ -89,6 +102,8 @@ class Undo(Model):
     """The stage whose results were taken back, as it was."""
     withdrawn: Stage | None
     """The stage that had been planned from them."""
+    pipetted: bool = True
+    """Whether that stage may have drawn on the samples."""
 
 
 class Record(Model):

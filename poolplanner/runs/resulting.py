@@ -9,13 +9,13 @@ from poolplanner.errors import InputError, Refusal
 from poolplanner.inputs.files import read_bytes
 from poolplanner.reports.pdf import find_browser
 from poolplanner.runs import individuals, surveys
-from poolplanner.runs.amending import with_assay, with_names
-from poolplanner.runs.beginning import Files, assay_warnings, job_of, paths
+from poolplanner.runs.amending import amend
+from poolplanner.runs.beginning import Files, job_of, paths
 from poolplanner.runs.checking import prove_edits
 from poolplanner.runs.folder import change_run
 from poolplanner.runs.papers import proof_papers, run_papers, stage_papers
 from poolplanner.runs.receiving import Delivery, receive
-from poolplanner.runs.record import Record
+from poolplanner.runs.record import ReadingRules, Record
 from poolplanner.runs.staging import Draft, Progress, add_stage, quiet
 from poolplanner.runs.standing import awaited, status_of, typed
 
@@ -56,18 +56,15 @@ def results(
             raise InputError("Name the qPCR export: poolplanner results RUN FILE")
         if pdf:
             find_browser()
-        planned = record.lab.assay
+        before = ReadingRules(assay=record.lab.assay, export=record.lab.export)
         rules = {"targets": targets, "internal_control": internal_control, "cutoff": cutoff}
-        record = with_assay(record, {"name": assay, **rules})
-        reassayed = record.lab.assay != planned
-        record = with_names(record, aliases or {}, lab)
+        record, notes = amend(record, {"name": assay, **rules}, aliases or {}, lab)
         given = [(path.name, read_bytes(path)) for path in paths(files)]
         received, kept = receive(record, Delivery(given, plates, overrides or {}, reason, partial))
-        plan = record.current.plan
-        notes = list(received.notes[len(record.current.results.notes) :])
-        changes = {f"{plan.folder}/results/{name}": data for name, data in kept.items()}
-        if reassayed:
-            notes += [f"The assay is now {record.lab.assay.name}.", *assay_warnings(record.lab)]
+        notes += received.notes[len(record.current.results.notes) :]
+        changes = {f"{record.current.plan.folder}/results/{n}": data for n, data in kept.items()}
+        if (record.lab.assay, record.lab.export) != (before.assay, before.export):
+            received = received.model_copy(update={"rules_before": received.rules_before or before})
             changes |= stage_papers(record, {}, pdf=False)
         if proof := prove_edits(record, folder.path, progress):
             record = record.with_current(proof=proof)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -76,15 +76,22 @@ def typed(path: Path) -> str:
     return str(path) if re.fullmatch(r"[\w./\\:-]+", str(path)) else f'"{path}"'
 
 
+def changed_files(run: Path, record: Record, hashes: Mapping[str, str]) -> list[str]:
+    """Those of the current stage's files that are there, but no longer have their hash."""
+    files = {file: run / record.current.plan.folder / file for file in hashes}
+    return [
+        f for f, path in files.items() if path.is_file() and sha256(path.read_bytes()) != hashes[f]
+    ]
+
+
 def _unproved(record: Record, path: Path) -> Iterator[str]:
     stage = record.current
-    for file, digest in stage.proof.hashes.items():
-        protocol = path / stage.plan.folder / file
-        if not record.finished and protocol.is_file() and sha256(protocol.read_bytes()) != digest:
-            yield (
-                f"{file} has changed since it was proved. Do not run it until this passes: "
-                f"poolplanner check {typed(path)}"
-            )
+    hashes = stage.proof.hashes | {restart.file: restart.sha256 for restart in stage.restarts}
+    for file in [] if record.finished else changed_files(path, record, hashes):
+        yield (
+            f"{file} has changed since it was proved. Do not run it until this passes: "
+            f"poolplanner check {typed(path)}"
+        )
 
 
 def _next_step(record: Record, path: Path, waiting: list[str]) -> str:
@@ -94,10 +101,23 @@ def _next_step(record: Record, path: Path, waiting: list[str]) -> str:
             f" The calls are in {typed(path / 'calls.csv')}." * bool(record.rules)
         )
     command = f"poolplanner results {typed(path)} FILE"
-    plan, results = record.current.plan, record.current.results
-    if results.files or results.overrides:
+    stage, plan = record.current, record.current.plan
+    if stage.results:
         return f"export the results of {listing(waiting)}, then:\n  {command}"
+    if any(undo.stage.plan.tag == plan.tag for undo in record.undone):
+        return (
+            f"give the right results of stage {plan.number}, without pipetting again:\n  {command}"
+        )
     files = list(plan.decks)
+    if stage.restarts:
+        restart = stage.restarts[-1]
+        file = plan.file_with(restart.step)
+        later = "".join(f" Then go on with {name}." for name in files[files.index(file) + 1 :][:1])
+        return (
+            "leave the plates where they are, take any tip off the pipettes, load full tip racks, "
+            f"and run {typed(path / plan.folder / restart.file)} in place of {file}.{later} "
+            f"After the qPCR:\n  {command}"
+        )
     protocols = files[0] if len(files) == 1 else f"{files[0]} to {files[-1]}, in order,"
     return (
         f"print {typed(path / plan.folder / 'map.html')}, and run {protocols} from that folder "

@@ -5,29 +5,39 @@ from typing import Any
 
 from poolplanner.errors import InputError, Refusal
 from poolplanner.reports.bench_map import bench_map
+from poolplanner.runs.amending import reading_by
 from poolplanner.runs.folder import change_run
 from poolplanner.runs.journal import explain
-from poolplanner.runs.papers import run_papers, view
+from poolplanner.runs.papers import run_papers, stage_papers, view
 from poolplanner.runs.record import Record, Results, Stage, Undo, now
 from poolplanner.runs.standing import status_of
 
 _WITHDRAWN = b'raise RuntimeError("WITHDRAWN by poolplanner undo. Do not run this protocol.")\n'
 
 
-def undo(run: str | Path, *, reason: str) -> dict[str, Any]:
-    """Returns `status`, with `notes` added. What is taken back moves to the folder `withdrawn`."""
+def undo(run: str | Path, *, reason: str, pipetted: bool = True) -> dict[str, Any]:
+    """Returns `status`, with `notes` added. What is taken back moves to the folder `withdrawn`.
+
+    A stage that is withdrawn counts as having used its liquid, unless `pipetted` is False.
+    """
     if not reason.strip():
         raise InputError("Say why with --reason. The record keeps it.")
     with change_run(Path(run), "undo", reason) as folder:
         record = folder.load()
         if folder.already_done:
             return status_of(record, folder.path) | {"notes": []}
-        has_results = record.current.results != Results()
+        has_results = bool(record.current.results)
         if not has_results and len(record.stages) == 1:
             raise Refusal("No results have been read yet, so there is nothing to take back.")
         withdrawn = None if has_results else record.current
         stages = record.stages if has_results else record.stages[:-1]
-        entry = Undo(when=now(), reason=reason.strip(), stage=stages[-1], withdrawn=withdrawn)
+        entry = Undo(
+            when=now(),
+            reason=reason.strip(),
+            stage=stages[-1],
+            withdrawn=withdrawn,
+            pipetted=pipetted,
+        )
         archive = f"withdrawn/undo-{len(record.undone) + 1:02}"
         try:
             kept, removed = _archive(folder.path, record, entry, archive)
@@ -35,12 +45,18 @@ def undo(run: str | Path, *, reason: str) -> dict[str, Any]:
             raise Refusal(f"{explain(error, folder.path)} Nothing was changed.") from None
         record = record.model_copy(update={"stages": stages, "undone": (*record.undone, entry)})
         record = record.with_current(results=Results(), standing=None)
-        folder.save(record, {**kept, **dict.fromkeys(removed), **run_papers(record)})
         notes = [f"The results of stage {entry.stage.plan.number} were taken back, into {archive}."]
+        if rules := entry.stage.results.rules_before:
+            record = reading_by(record, rules)
+            kept |= stage_papers(record, {}, pdf=False)
+            notes.append(f"So were the options that came with them. The assay is {rules.assay}.")
+        folder.save(record, {**kept, **dict.fromkeys(removed), **run_papers(record)})
         if withdrawn:
             notes.append(
                 f"Stage {withdrawn.plan.number} ({withdrawn.plan.tag}) is withdrawn. Delete its "
                 "protocols from the Opentrons App, and throw its printed map away."
+                + " Its liquid counts as used, in case it was pipetted."
+                * pipetted
             )
         notes.append("Calls that were released from those results no longer stand.")
         return status_of(record, folder.path) | {"notes": notes}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 
 from poolplanner.errors import InputError, Refusal
 from poolplanner.lab.samples import Sample
@@ -45,7 +46,7 @@ def contents_before(record: Record, number: int, tag: str | None = None) -> dict
     """What every sample and kept subpool holds before stage `number`.
 
     A withdrawn stage may have been pipetted, and drawing air would make a false negative. So it
-    counts as drawn, unless it is the very stage that `tag` names, or has come back.
+    counts as drawn, unless the user said otherwise or it has come back, as the stage of `tag` does.
     """
     earlier = [stage for stage in record.stages if stage.plan.number < number]
     contents: dict[Place, Mixture] = {
@@ -55,10 +56,12 @@ def contents_before(record: Record, number: int, tag: str | None = None) -> dict
     for stage in earlier:
         subpools = {subpool.place for subpool in stage.plan.subpools}
         contents |= {place: mixture for place, mixture in stage.proof.made if place in subpools}
-    by_tag = {undo.withdrawn.plan.tag: undo.withdrawn for undo in record.undone if undo.withdrawn}
+    by_tag = {
+        u.withdrawn.plan.tag: u.withdrawn for u in record.undone if u.withdrawn and u.pipetted
+    }
     by_tag.pop(tag or "", None)
     for stage in (by_tag | {stage.plan.tag: stage for stage in earlier}).values():
-        for place, ul in stage.proof.drawn:
+        for place, ul in chain(stage.proof.drawn, *(restart.lost for restart in stage.restarts)):
             if held := sum(contents.get(place, {}).values()):
                 left = max(0, 1 - ul / held)
                 contents[place] = {name: share * left for name, share in contents[place].items()}

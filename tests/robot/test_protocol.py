@@ -150,6 +150,7 @@ def test_the_proof_follows_a_plate_that_is_swapped_by_hand():
             "self.pipette.drop_tip(self.plates['P1']['H12'])",
             "dropped in P1",
         ),
+        ('Plate("2", ', 'Plate("3", ', "but the map has P1 in 2"),
         ("del column[:channels]", "pass", "no pause asks for fresh tips"),
         (
             'Plate("2", "nest_96_wellplate_2ml_deep"',
@@ -158,8 +159,8 @@ def test_the_proof_follows_a_plate_that_is_swapped_by_hand():
         ),
         (
             "robot = Robot(protocol)",
-            "robot = Robot(protocol); protocol.load_module('tempdeck', '3')",
-            "cannot follow",
+            "robot = Robot(protocol); robot.plates['P1'].set_offset(9, 0, 0)",
+            "cannot follow set_offset",
         ),
     ],
 )

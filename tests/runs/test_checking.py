@@ -78,6 +78,39 @@ def test_missing_and_extra_protocols(cli, run):
     assert "dose the pools twice" in cli("check", run).err
     protocol.unlink()
     assert "lacks protocol.py" in cli("check", run).err
+    assert cli("check", run, "--restore").code == 0
+    assert protocol.read_bytes() == protocol.with_name("protocol - Copy.py").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("    robot = Robot", "    protocol.is_simulating()\n    robot = Robot", "is_simulating"),
+        ("    robot = Robot", "    raise SystemExit\n    robot = Robot", "refused protocol.py"),
+        ('"""Pools', '\ufeff"""Pools', "byte-order mark"),
+    ],
+)
+def test_edits_that_cannot_be_proved(cli, run, old, new, message):
+    edit(run, old, new)
+    assert message in cli("check", run).err
+    assert cli("check", run, "--restore").code == 0
+
+
+def test_an_edited_restart_is_noticed(cli, run):
+    files = exports(run)
+    restart = run / poolplanner.restart(run, step=3)["file"]
+    assert "from-step-3.py in place of protocol.py" in cli("status", run).out
+    restart.write_bytes(restart.read_bytes().replace(b"    Step(3,", b"    # Step(3,"))
+    assert "has changed since it was proved" in cli("status", run).out
+    assert (cli("check", run).code, cli("results", run, *files).code) == (1, 1)
+
+
+def test_a_restart_keeps_edits_and_proves_that_they_still_restart(run):
+    edit(run, "WAIT_S = 1", "WAIT_S = 2")
+    assert b"WAIT_S = 2" in (run / poolplanner.restart(run, step=3)["file"]).read_bytes()
+    edit(run, " if step.number >= protocol.params.start_at", "")
+    with pytest.raises(poolplanner.Refusal, match=r"not safe.*unequal shares"):
+        poolplanner.restart(run, step=2)
 
 
 def test_results_are_refused_while_an_edit_fails_the_proof(run):

@@ -13,7 +13,7 @@ import pytest
 
 import poolplanner
 from poolplanner.runs.folder import change_run
-from tests.bench import called, exports, finish, plan, sample_file, snapshot
+from tests.bench import called, exports, finish, plan, readings, sample_file, snapshot, write_export
 
 FORMAT_1 = Path(__file__).parent / "fixtures" / "format-1"
 
@@ -233,6 +233,18 @@ def test_the_export_of_a_withdrawn_stage_is_refused(tmp_path):
     poolplanner.results(run, exports(run, {"S004"}))
     with pytest.raises(poolplanner.Refusal, match="withdrawn"):
         poolplanner.results(run, stale)
+
+
+def test_an_undone_export_is_freed_only_for_the_same_pools(tmp_path):
+    run = plan(tmp_path, "dorfman:2", 4)
+    poolplanner.results(run, exports(run, {"S001"}))
+    unnamed = write_export(tmp_path / "second.csv", readings(run, {"S001"}), names=False)
+    poolplanner.results(run, unnamed)
+    for reason in ("first", "second"):
+        poolplanner.undo(run, reason=reason)
+    poolplanner.results(run, exports(run, {"S004"}))
+    with pytest.raises(poolplanner.Refusal, match="withdrawn stage 2 with other pools"):
+        poolplanner.results(run, unnamed)
 
 
 @pytest.mark.parametrize(

@@ -106,6 +106,82 @@ def test_a_file_is_used_once_even_if_saved_again(cli, run):
     assert "already used for stage 1, as export.csv" in refused(cli, run, again)
 
 
+@pytest.mark.parametrize(
+    "alter",
+    [
+        lambda rows: [[*row[:4], row[4] if row[4] == "NaN" else round(row[4], 1)] for row in rows],
+        lambda rows: [row for row in rows if row[1] != "H1"],
+    ],
+)
+def test_an_old_export_that_was_rounded_or_trimmed(cli, tmp_path, alter):
+    run = plan(tmp_path, "dorfman:2", 16)
+    rows = readings(run, {"S002"})
+    poolplanner.results(run, export(run, rows, names=False))
+    assert "already used" in refused(cli, run, export(run, alter(rows), names=False))
+
+
+def test_short_names_and_sample_ids_must_agree_with_their_wells(cli, run):
+    def named(rows, names):
+        return export(run, [[*row[:2], names.get(row[1], ""), *row[3:]] for row in rows])
+
+    rows = readings(run, {"S001"})
+    assert "has P02 in well A1" in refused(cli, run, named(rows, {"A1": "P02", "B1": "P01"}))
+    poolplanner.results(run, named(rows, {"A1": "P01", "B1": "P02"}))
+    rows = readings(run, {"S001"})
+    assert "has S002 in well A1" in refused(cli, run, named(rows, {"A1": "S002", "B1": "S001"}))
+
+
+def test_a_file_named_after_another_plate(cli, run):
+    path = export(run, readings(run), "s2_qpcr_1.csv", names=False)
+    assert "named after plate S2-QPCR-1" in refused(cli, run, path, "--plate", "1")
+
+
+def test_undo_takes_back_the_options_that_came_with_the_results(cli, run):
+    path = export(run, changed(changed(readings(run), "A1", "N1", 35), "A1", "N2", 35))
+    assert "Cq below 30" in cli("results", run, path, "--cutoff", 30, "--alias", "RP=X").out
+    assert "Cq below 30" in (run / "report.html").read_text("utf-8")
+    poolplanner.undo(run, reason="wrong cut-off")
+    assert "without pipetting again" in poolplanner.status(run)["next"]
+    assert "positive" in poolplanner.results(run, path, aliases={"N1": "X"})["outcomes"].values()
+
+
+def test_a_lab_file_cannot_quietly_change_the_cut_off(cli, run):
+    (run.parent / "new.toml").write_text("[assay]\ncutoff = 45", encoding="utf-8")
+    assert (
+        "not the file's cutoff"
+        in cli("results", run, *exports(run), "--lab", run.parent / "new.toml").out
+    )
+
+
+def test_overrides_that_could_hide_a_positive(cli, run):
+    rows, why = readings(run, {"S001"}), ("--reason", "seen")
+    blank = export(run, changed(rows, "B1", "RP", "NaN"))
+    assert "no internal control" in refused(cli, run, blank, *why, "--override", "B1=negative")
+    both = ("--override", "A1=positive", "--override", "A01=negative")
+    assert "two different results" in refused(cli, run, export(run, rows), *why, *both, code=2)
+    one_dye = export(run, [row for row in rows if row[3] == "N1"])
+    assert "in one command" in refused(cli, run, one_dye, *why, "--override", "G12=positive")
+    assert cli("results", run, export(run, rows), *why, "--override", "A1=negative").code == 0
+    assert "A supervisor set" in calls(run)["S001"]["note"]
+
+
+def test_a_pool_with_several_wells_is_not_cleared_by_one(cli, tmp_path):
+    run = plan(tmp_path, "dorfman:2", 2, "[qpcr]\none_well_per_target = true")
+    arguments = (*exports(run, {"S001"}), "--reason", "bubble", "--override", "A1=negative")
+    assert "one of 3 wells" in refused(cli, run, *arguments, code=2)
+    (tmp_path / "typed.csv").write_text(
+        "well,result\nA1,negative\nA2,negative\nA3,negative", "utf-8"
+    )
+    assert "Give their Cq values" in refused(cli, run, tmp_path / "typed.csv")
+
+
+def test_wildcards_are_expanded_and_the_sample_file_is_recognised(cli, run):
+    exports(run)
+    sample_file(run.parent)
+    assert "samples.csv is the sample file" in refused(cli, run, run.parent / "**.csv", code=2)
+    assert cli("results", run, run.parent / "S1-*.csv").code == 0
+
+
 def test_a_turned_plate(cli, run):
     rows = [[row[0], PLATE_96.turned(row[1]), *row[2:]] for row in readings(run)]
     assert "turned by 180 degrees" in refused(cli, run, export(run, rows, names=False))
@@ -125,11 +201,14 @@ def test_one_file_for_each_dye_at_different_times(cli, run):
     assert kept == ["export (2).csv", "export (3).csv", "export.csv"]
 
 
-def test_wells_that_follow_later(cli, run):
+def test_wells_that_follow_later_need_their_own_controls(cli, run):
     rows = readings(run)
     poolplanner.results(run, export(run, [row for row in rows if row[1] != "B1"]), partial=True)
     assert not called(run, "negative")
-    poolplanner.results(run, export(run, [row for row in rows if row[1] == "B1"]))
+    rerun = changed([row for row in rows if row[1] != "A1"], "G12", "N1", 29)
+    assert "their own qPCR run" in refused(cli, run, export(run, rerun[:3]))
+    assert "is void" in refused(cli, run, export(run, changed(rerun, "H12", "N1", 30)))
+    poolplanner.results(run, export(run, rerun))
     assert len(called(run, "negative")) == 8
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 import poolplanner
-from tests.bench import called, calls, finish, plan, sample_file, table
+from tests.bench import called, calls, exports, finish, plan, sample_file, table
 
 
 def lab(loaded):
@@ -50,6 +50,24 @@ def test_a_sample_that_runs_short_is_named_and_the_others_go_on(tmp_path):
     finish(run, {"S001"})
     assert (called(run, "positive"), called(run, "inconclusive")) == ({"S001"}, {"S002"})
     assert "Too little is left of S002 (P1 B1)" in poolplanner.status(run)["warnings"][0]
+
+
+@pytest.mark.parametrize(("pipetted", "tests"), [(True, 4), (False, 8)])
+def test_a_withdrawn_stage_counts_as_drawn_unless_it_was_never_run(tmp_path, pipetted, tests):
+    run = plan(tmp_path, lab=lab(400))
+    poolplanner.results(run, exports(run, {"S001"}))
+    poolplanner.undo(run, reason="wrong file", pipetted=pipetted)
+    assert poolplanner.results(run, exports(run, {"S001", "S008"}))["pools"] == tests
+
+
+def test_each_restart_counts_the_liquid_lost_with_the_tip(tmp_path):
+    run = plan(tmp_path, "dorfman:4", 4, lab(450))
+    for _ in range(2):
+        poolplanner.restart(run, step=2)
+    assert (
+        "Too little is left of S002"
+        in poolplanner.results(run, exports(run, {"S001"}))["warnings"][0]
+    )
 
 
 def test_a_volume_that_is_no_number(tmp_path):
