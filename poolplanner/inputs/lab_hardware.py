@@ -43,7 +43,9 @@ def resolve_hardware(
         for channels, (name, tips) in fitted.items()
     }
     robot = _robot(keys.robot, pipettes.get(1), pipettes.get(8))
-    samples, pools = _samples(keys, folder), _pools(keys, folder)
+    racks = (labware_definition(pipette.tips) for pipette in pipettes.values())
+    tip_mm = min(rack["parameters"]["tipLength"] for rack in racks) - _NOZZLE_IN_TIP_MM
+    samples, pools = _samples(keys, folder, tip_mm), _pools(keys, folder, tip_mm)
     for table, vessels in (("samples", samples), ("pools", pools)):
         if robot.single is None and not vessels.labware.fits_eight:
             raise InputError(
@@ -51,8 +53,6 @@ def resolve_hardware(
                 'and single_channel is "none". Name a single-channel pipette, or use a '
                 "96-well plate."
             )
-    for pipette in pipettes.values():
-        _check_reach(pipette, samples)
     pipetting = Pipetting(**keys.pipetting.model_dump() | {"air_gap_ul": air_gap})
     return robot, samples, pools, pipetting
 
@@ -186,7 +186,7 @@ def _vessels(table: str, keys: VesselKeys, folder: Path) -> Vessels:
     return Vessels(labware=labware, dead_ul=dead_ul, height_mm=keys.height_mm)
 
 
-def _samples(keys: LabKeys, folder: Path) -> SampleVessels:
+def _samples(keys: LabKeys, folder: Path, tip_mm: float) -> SampleVessels:
     vessels = _vessels("samples", keys.samples, folder)
     capacity = vessels.labware.shape.capacity_ul
     loaded = keys.samples.loaded_ul or min(_USUAL_LOAD_UL, 0.75 * capacity)
@@ -195,32 +195,29 @@ def _samples(keys: LabKeys, folder: Path) -> SampleVessels:
             f"[samples] loaded_ul = {loaded:g} does not fit {vessels.labware.name}. "
             f"Use at most {capacity:g}."
         )
+    if loaded > (most := math.floor(_within_reach_ul(vessels, tip_mm))):
+        remedy = f"Load at most {most} µL, or use" if most > vessels.dead_ul else "Use"
+        raise InputError(
+            f"[samples] loaded_ul = {loaded:g} in {vessels.labware.name} may stand higher than the "
+            f"tips are long, so the pipette itself would get wet. {remedy} longer tips."
+        )
     return SampleVessels(**dict(vessels), loaded_ul=loaded, draw_ul=keys.samples.draw_ul)
 
 
-def _pools(keys: LabKeys, folder: Path) -> PoolVessels:
+def _pools(keys: LabKeys, folder: Path, tip_mm: float) -> PoolVessels:
     vessels = _vessels("pools", keys.pools, folder)
-    pools = PoolVessels(**dict(vessels), extraction_ul=keys.pools.extraction_ul)
-    working = pools.labware.shape.working_ul
+    working = min(vessels.labware.shape.working_ul, _within_reach_ul(vessels, tip_mm))
+    pools = PoolVessels(**dict(vessels), extraction_ul=keys.pools.extraction_ul, working_ul=working)
     if pools.smallest_pool_ul > working:
         raise InputError(
-            f"[pools] labware {pools.labware.name} takes {max(0, math.floor(working))} µL a well, "
-            f"but a pool needs {pools.extraction_ul:g} µL for extraction and {pools.dead_ul:g} µL "
-            "dead. Use a deep-well plate, or a lower extraction_ul."
+            f"[pools] labware {pools.labware.name} takes {max(0, math.floor(working))} µL a well "
+            f"with these tips, but a pool needs {pools.extraction_ul:g} µL for extraction and "
+            f"{pools.dead_ul:g} µL dead. Use a deep-well plate, or a lower extraction_ul."
         )
     return pools
 
 
-def _check_reach(pipette: Pipette, samples: SampleVessels) -> None:
-    """A pipette that dips into one sample carries it to all the others."""
-    shape = samples.labware.shape
-    reach = labware_definition(pipette.tips)["parameters"]["tipLength"] - _NOZZLE_IN_TIP_MM
-    too_deep_mm = shape.highest_surface_mm(samples.loaded_ul) - samples.height_mm - reach
-    if too_deep_mm > 0:
-        most = math.floor(samples.loaded_ul - too_deep_mm * shape.area_mm2)
-        remedy = f"Load at most {most} µL, or use" if most > samples.dead_ul else "Use"
-        raise InputError(
-            f"[samples] loaded_ul = {samples.loaded_ul:g} in {samples.labware.name} may stand "
-            f"higher than the tips of {pipette.name} are long, so the pipette itself would get "
-            f"wet. {remedy} a pipette with longer tips."
-        )
+def _within_reach_ul(vessels: Vessels, tip_mm: float) -> float:
+    """The most liquid that stays below the pipette. One that dips in carries it everywhere."""
+    shape = vessels.labware.shape
+    return shape.capacity_ul - (shape.depth_mm - vessels.height_mm - tip_mm) * shape.area_mm2

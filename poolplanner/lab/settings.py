@@ -53,6 +53,8 @@ class SampleVessels(Vessels):
 
 class PoolVessels(Vessels):
     extraction_ul: float
+    working_ul: float
+    """The most that a well is given: clear of a tip at the rim, and below the pipette itself."""
 
     @property
     def smallest_pool_ul(self) -> float:

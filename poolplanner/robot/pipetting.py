@@ -64,7 +64,7 @@ def pool_subpools(
     draws = [sample_draw_ul(lab, 2**level) for level in range(levels)]
     wanted = lab.pools.dead_ul + sum(draws) + repeats * draws[0]
     in_a_sample = lab.samples.loaded_ul - lab.samples.dead_ul - lab.pools.dead_ul
-    working = lab.pools.labware.shape.working_ul - lab.pools.dead_ul
+    working = lab.pools.working_ul - lab.pools.dead_ul
     targets = [
         Target(tuple(members[n]), min(wanted, working, in_a_sample * len(members[n]))) for n in new
     ]

@@ -56,7 +56,7 @@ def route(
         share = max(
             _share(targets[t], people, lab, {1, NOZZLES}, lab.samples.draw_ul) for t in rows
         )
-        return weight * share + lab.pools.dead_ul <= lab.pools.labware.shape.working_ul
+        return weight * share + lab.pools.dead_ul <= lab.pools.working_ul
 
     columns = _whole_columns(targets_of, people) if by_eight else {}
     direct, parted = _settle(columns, sizes, shelf.whole_columns(len(targets)), part_fits)

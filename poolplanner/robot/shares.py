@@ -11,7 +11,7 @@ def share_ul(lab: Lab, people: float, need_ul: float, least_ul: float, usual_ul:
 
     `least_ul` is the smallest share that the pipettes can measure.
     """
-    working = lab.pools.labware.shape.working_ul
+    working = lab.pools.working_ul
     least = max(least_ul, need_ul / people)
     if least * people > working + 1e-6:
         raise InputError(
@@ -26,5 +26,5 @@ def share_ul(lab: Lab, people: float, need_ul: float, least_ul: float, usual_ul:
 def sample_draw_ul(lab: Lab, pool_size: int) -> float:
     """What one test in a pool of this size takes from a sample that goes straight into it."""
     least = max(pipette.min_ul for pipette in (lab.robot.single, lab.robot.eight) if pipette)
-    least = min(least, lab.pools.labware.shape.working_ul / pool_size)
+    least = min(least, lab.pools.working_ul / pool_size)
     return share_ul(lab, pool_size, lab.pools.smallest_pool_ul, least, lab.samples.draw_ul)

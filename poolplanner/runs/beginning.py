@@ -65,7 +65,7 @@ class Beginning:
     def largest_pool(self) -> int:
         """The most samples that the pipettes can measure into one well."""
         least_ul = max(p.min_ul for p in (self.lab.robot.single, self.lab.robot.eight) if p)
-        return max(1, math.floor(self.lab.pools.labware.shape.working_ul / least_ul))
+        return max(1, math.floor(self.lab.pools.working_ul / least_ul))
 
     def record(
         self, run: LockedRun, order: Sequence[int], rules: Rules | None, survey: Survey | None

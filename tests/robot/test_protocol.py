@@ -47,6 +47,12 @@ def test_hardware(hardware):
     )
 
 
+def test_a_pool_in_a_tall_tube_stays_below_the_pipette():
+    tubes = {"labware": "opentrons_15_tuberack_falcon_15ml_conical"}
+    made = rig("dorfman:8", 8, samples={"draw_ul": 500}, pools=tubes)
+    assert 2000 < sum(made.prove().contents[made.work.pools[0]].values()) < 8 * 500
+
+
 def test_custom_labware_travels_inside_the_protocol(tmp_path):
     definition = json.loads(json.dumps(labware_definition("nest_96_wellplate_2ml_deep")))
     definition |= {"namespace": "custom_beta", "version": 1}
