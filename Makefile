@@ -3,6 +3,7 @@ first_python = $(shell for p in $(1); do $$p -c 'import sys; sys.exit(not ($(2))
 PYENV_312 = $(wildcard $(HOME)/.pyenv/versions/3.12*/bin/python)
 PYTHON ?= $(call first_python,python3 python3.12 python3.11 python $(PYENV_312),sys.version_info[0] == 3 and 11 <= sys.version_info[1] <= 12)
 PYTHON312 ?= $(call first_python,python3.12 python3 $(PYENV_312),sys.version_info[0] == 3 and sys.version_info[1] == 12)
+SUPPORTED_PYTHON = $(or $(PYTHON),$(error poolplanner needs Python 3.11 or 3.12. Name it with PYTHON=))
 BIN = $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 RUN = .venv/$(BIN)/
 PIP = -m pip install --quiet --disable-pip-version-check
@@ -22,8 +23,8 @@ lint: .venv/tools
 	$(RUN)lint-imports
 
 # The demo from a wheel, outside the checkout, so that a file left out of the wheel is noticed.
-install-check: .venv/product
-	$(RUN)python -m simulations.install_check
+install-check:
+	$(SUPPORTED_PYTHON) -m simulations.install_check
 
 versions: .venv/product .venv-opentrons-8.8.2/ready .venv-opentrons-9.0.0/ready .venv-opentrons-10.1.0/ready
 	$(RUN)python -m simulations.versions $(patsubst %/ready,%/$(BIN)/python,$(filter %/ready,$^))
@@ -32,7 +33,7 @@ protocols: .venv/product
 	$(RUN)python -m simulations.example_protocols
 
 .venv/product: pyproject.toml constraints.txt
-	$(or $(PYTHON),$(error poolplanner needs Python 3.11 or 3.12. Name it with PYTHON=)) -m venv .venv
+	$(SUPPORTED_PYTHON) -m venv .venv
 	$(RUN)python $(PIP) -c constraints.txt -e .
 	$(RUN)python -m compileall -q poolplanner
 	touch $@
