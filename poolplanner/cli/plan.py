@@ -83,11 +83,12 @@ def survey_plan(
 
 
 def _say_planned(run: Path, summary: dict[str, Any]) -> None:
+    from poolplanner.lab.samples import plates_of
     from poolplanner.lab.settings import ROBOT_TITLES
     from poolplanner.runs.folder import read_run
 
     record = read_run(run)
-    plates = list(dict.fromkeys(sample.plate for sample in record.samples))
+    plates = plates_of(record.samples)
     say(
         visible(
             f"{count(len(record.samples), 'sample')} on {listing(plates, most=4)}; "

@@ -78,7 +78,7 @@ def say_outcomes(record: "Record") -> None:
 
 def say_calls(record: "Record") -> None:
     standing = record.standing
-    tests = count(sum(map(len, record.history())), "test")
+    tests = count(len(record.tests()), "test")
     if record.finished:
         stages = count(len(record.stages), "stage")
         say(f"Finished: {count(len(record.samples), 'sample')}, {tests}, {stages}.", "bold")

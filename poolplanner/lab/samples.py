@@ -1,6 +1,6 @@
 """A specimen and where it stands."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from poolplanner.lab.wells import Place
@@ -17,3 +17,8 @@ class Sample:
     @property
     def place(self) -> Place:
         return Place(self.plate, self.well)
+
+
+def plates_of(samples: Iterable[Sample]) -> list[str]:
+    """In the order in which they first appear."""
+    return list(dict.fromkeys(sample.plate for sample in samples))

@@ -32,6 +32,15 @@ class Robot(Model):
     first_tip: str
     trash_tips: int
 
+    @property
+    def pipettes(self) -> list[Pipette]:
+        return [pipette for pipette in (self.eight, self.single) if pipette]
+
+    @property
+    def least_ul(self) -> float:
+        """The smallest volume that every pipette can measure."""
+        return max(pipette.min_ul for pipette in self.pipettes)
+
     def pipette(self, channels: int) -> Pipette:
         """An 8-channel that is alone does single transfers with one nozzle."""
         pipette = self.single if channels == 1 and self.single else self.eight
@@ -135,3 +144,12 @@ class Lab(Model):
     qpcr: Qpcr
     pooling: Pooling
     export: ExportHints
+
+    @property
+    def eight_reaches_pools(self) -> bool:
+        return self.robot.eight is not None and self.pools.labware.fits_eight
+
+    @property
+    def eight_reaches_samples(self) -> bool:
+        """It must reach the pools too, or it has nowhere to take them."""
+        return self.eight_reaches_pools and self.samples.labware.fits_eight

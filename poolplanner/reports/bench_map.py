@@ -1,6 +1,6 @@
 """map.html: the sheet that the operator holds."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -11,7 +11,14 @@ from poolplanner.reports.view import RunView
 from poolplanner.robot.deck import TRASH_SLOT, Deck, slot_name
 from poolplanner.robot.pipetting import plate_kind
 from poolplanner.robot.stage import Pause, StagePlan, StageProof, Timeline
-from poolplanner.robot.steps import Step, step_title, tips_used, volumes_after, wells_text
+from poolplanner.robot.steps import (
+    Step,
+    step_title,
+    tips_by_rack,
+    tips_used,
+    volumes_after,
+    wells_text,
+)
 from poolplanner.text import count
 
 _ID_CHARS = 22
@@ -54,7 +61,8 @@ def bench_map(run: RunView, plan: StagePlan, proof: StageProof, *, withdrawn: st
     names = plan.names(run.samples)
     goes_to = _destinations(run, plan)
     runs = []
-    filled: set[str] = {place.plate for place, _ in proof.drawn}
+    kept = {place.plate for place, _ in proof.drawn}
+    filled = set(kept)
     for file, deck in plan.decks.items():
         runs.append(
             _Run(
@@ -70,16 +78,14 @@ def bench_map(run: RunView, plan: StagePlan, proof: StageProof, *, withdrawn: st
         )
         filled |= deck.plates.keys()
     plates = list(dict.fromkeys(plate for deck in plan.decks.values() for plate in deck.plates))
-    kept = {place.plate for place, _ in proof.drawn}
-    tips: Counter[str] = Counter()
-    for channels in {step.tip: step.channels for step in plan.steps()}.values():
-        tips[run.lab.robot.pipette(channels).tips_title] += channels
+    titles = _rack_titles(run.lab)
+    tips = {titles[rack]: n for rack, n in tips_by_rack(plan.steps(), run.lab.robot).items()}
     return render_page(
         "map.html.j2",
         run=run,
         lab=run.lab,
         robot=ROBOT_TITLES[run.lab.robot.model],
-        pipettes=[p for p in (run.lab.robot.eight, run.lab.robot.single) if p],
+        pipettes=run.lab.robot.pipettes,
         plan=plan,
         proof=proof,
         withdrawn=withdrawn,
@@ -109,9 +115,13 @@ def _destinations(run: RunView, plan: StagePlan) -> dict[Place, list[str]]:
     return goes_to
 
 
+def _rack_titles(lab: Lab) -> dict[str, str]:
+    return {pipette.tips: pipette.tips_title for pipette in lab.robot.pipettes}
+
+
 def _slots(deck: Deck, lab: Lab, filled: set[str]) -> list[list[_Slot]]:
     contents = {slot_name(lab.robot.model, TRASH_SLOT): ("Trash", "empty", "trash")}
-    titles = {p.tips: p.tips_title for p in (lab.robot.single, lab.robot.eight) if p}
+    titles = _rack_titles(lab)
     started: set[str] = set()
     for slot, rack in deck.tip_racks.items():
         is_part_used = deck.first_tip != "A1" and rack not in started

@@ -25,9 +25,7 @@ def run_report(run: RunView) -> bytes:
         sample_drawings=_sample_plates(run),
         pool_drawings=_pool_plates(run),
         outcomes=[Counter(str(result.outcome) for _, result in stage) for stage in run.history],
-        people=len(
-            {member for stage in run.history for pool, _ in stage for member in pool.members}
-        ),
+        people=len({member for pool, _ in run.tests for member in pool.members}),
     )
 
 
@@ -43,7 +41,7 @@ def _sample_plates(run: RunView) -> list[PlateDrawing]:
 
 def _pool_plates(run: RunView) -> list[PlateDrawing]:
     cells: dict[str, dict[str, Cell]] = defaultdict(dict)
-    for pool, result in (test for stage in run.history for test in stage):
+    for pool, result in run.tests:
         cell = Cell(_MARKS[result.outcome], pool.short_name, result.outcome)
         cells[pool.place.plate][pool.place.well] = cell
     grid = run.lab.pools.labware.grid

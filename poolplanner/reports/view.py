@@ -56,13 +56,13 @@ class RunView:
     events: Sequence[str]
 
     @property
-    def tests_used(self) -> int:
-        return sum(map(len, self.history))
+    def tests(self) -> list[Test]:
+        return [test for stage in self.history for test in stage]
 
     @cached_property
     def sample_reports(self) -> list[SampleReport]:
         tests = defaultdict(list)
-        for pool, result in (test for stage in self.history for test in stage):
+        for pool, result in self.tests:
             for member in pool.members:
                 tests[member].append((pool, result))
         concerns = defaultdict(list)

@@ -11,14 +11,10 @@ from collections.abc import Iterator, Sequence
 from poolplanner.lab.labware import NOZZLES
 from poolplanner.lab.settings import Lab
 from poolplanner.lab.wells import Place, column_of, down_columns
+from poolplanner.strategies.rules import Pool
 
-Pool = tuple[int, ...]
 Band = list[list[int]]
 """Eight equally long rows of design indexes, which fill whole columns of the sample plates."""
-
-
-def uses_eight(lab: Lab) -> bool:
-    return lab.robot.eight is not None and lab.pools.labware.fits_eight
 
 
 def arrange(
@@ -39,7 +35,7 @@ def arrange(
     by_column = defaultdict(list)
     for sample in samples:
         by_column[places[sample].plate, column_of(places[sample].well)].append(sample)
-    possible = uses_eight(lab) and lab.samples.labware.fits_eight
+    possible = lab.eight_reaches_samples
     columns = [column for column in by_column.values() if possible and len(column) == NOZZLES]
     rows = list(range(NOZZLES))
     if shuffler:

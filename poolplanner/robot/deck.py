@@ -1,7 +1,6 @@
 """What stands where, and how a stage that outgrows one deck becomes several protocols."""
 
 import math
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -9,7 +8,7 @@ from itertools import groupby
 from poolplanner.lab.labware import NOZZLES
 from poolplanner.lab.settings import Lab, RobotModel
 from poolplanner.lab.wells import PLATE_96
-from poolplanner.robot.steps import PlateKind, Step
+from poolplanner.robot.steps import PlateKind, Step, tips_by_rack
 
 # Slots are numbered as on the OT-2: 1 to 3 at the front, the trash at the back right.
 # Pools stand in the middle, so that a loaded tip comes from a neighbouring slot and leaves for the
@@ -96,11 +95,9 @@ def _place_plates(
 
 
 def _place_racks(steps: Sequence[Step], lab: Lab, first_tip: str, slots: _Slots) -> dict[int, str]:
-    tips: Counter[str] = Counter()
-    for channels in {step.tip: step.channels for step in steps}.values():
-        tips[lab.robot.pipette(channels).tips] += channels
+    tips = tips_by_rack(steps, lab.robot)
     # With two kinds of tip, each keeps to its own slots whether or not the other is needed.
-    kinds = list(dict.fromkeys(p.tips for p in (lab.robot.eight, lab.robot.single) if p))
+    kinds = list(dict.fromkeys(pipette.tips for pipette in lab.robot.pipettes))
     racks: dict[int, str] = {}
     for i, kind in enumerate(kinds):
         if tips[kind]:

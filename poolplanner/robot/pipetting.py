@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 from poolplanner.lab.settings import Lab
 from poolplanner.lab.wells import Place
-from poolplanner.robot.arranging import uses_eight
 from poolplanner.robot.routing import Routes, Target, route
 from poolplanner.robot.shares import sample_draw_ul
 from poolplanner.robot.shelf import Shelf
@@ -79,7 +78,7 @@ def pool_subpools(
         _pool_shelf(stage, lab),
         merge_shelf,
         lab,
-        by_eight=uses_eight(lab),
+        by_eight=lab.eight_reaches_pools,
     )
     steps, kinds = _steps([making, pooling], plates, lab)
     subpool_parts = {place: new[target] for place, target in making.parts.items()}
@@ -96,8 +95,7 @@ def _merge_shelf(stage: int, lab: Lab) -> Shelf:
 
 def _from_samples(targets: Sequence[Target], shelf: Shelf, merges: Shelf, lab: Lab) -> Routes:
     people = {source: 1 for target in targets for source in target.sources}
-    by_eight = uses_eight(lab) and lab.samples.labware.fits_eight
-    return route(targets, people, shelf, merges, lab, by_eight=by_eight)
+    return route(targets, people, shelf, merges, lab, by_eight=lab.eight_reaches_samples)
 
 
 def _steps(

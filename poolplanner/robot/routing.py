@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 from poolplanner.lab.labware import NOZZLES
 from poolplanner.lab.settings import Lab
-from poolplanner.lab.wells import Place, column_of, well_at
+from poolplanner.lab.wells import Place
 from poolplanner.robot.shares import share_ul
 from poolplanner.robot.shelf import Shelf
-from poolplanner.robot.steps import Move, reached
+from poolplanner.robot.steps import Move, column_top, reached
 
 Rows = tuple[int, ...]
 """The target of each of a column's eight rows."""
@@ -102,7 +102,7 @@ def _whole_columns(
 ) -> dict[Place, list[Rows]]:
     """By its top well, each column of eight alike sources, and the targets that its rows go to."""
     columns = {}
-    for top in dict.fromkeys(Place(p.plate, well_at(0, column_of(p.well))) for p in targets_of):
+    for top in dict.fromkeys(map(column_top, targets_of)):
         places = reached(top, NOZZLES)
         if all(place in targets_of for place in places) and (
             len({(len(targets_of[place]), people[place]) for place in places}) == 1

@@ -25,6 +25,5 @@ def share_ul(lab: Lab, people: float, need_ul: float, least_ul: float, usual_ul:
 
 def sample_draw_ul(lab: Lab, pool_size: int) -> float:
     """What one test in a pool of this size takes from a sample that goes straight into it."""
-    least = max(pipette.min_ul for pipette in (lab.robot.single, lab.robot.eight) if pipette)
-    least = min(least, lab.pools.working_ul / pool_size)
+    least = min(lab.robot.least_ul, lab.pools.working_ul / pool_size)
     return share_ul(lab, pool_size, lab.pools.smallest_pool_ul, least, lab.samples.draw_ul)

@@ -1,13 +1,19 @@
 """The one list of steps that feeds the protocol, the map and transfers.csv."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 from poolplanner.lab.labware import NOZZLES
+from poolplanner.lab.settings import Robot
 from poolplanner.lab.wells import Place, column_of, well_at
 
 PlateKind = Literal["samples", "pools", "merge", "subpools"]
+
+
+def column_top(place: Place) -> Place:
+    return Place(place.plate, well_at(0, column_of(place.well)))
 
 
 def reached(place: Place, channels: int) -> list[Place]:
@@ -56,8 +62,21 @@ def volumes_after(steps: Iterable[Step], start: Mapping[Place, float]) -> dict[P
     return volumes
 
 
+def _pick_ups(steps: Iterable[Step]) -> Iterable[int]:
+    """The number of tips in each."""
+    return {step.tip: step.channels for step in steps}.values()
+
+
 def tips_used(steps: Iterable[Step]) -> int:
-    return sum({step.tip: step.channels for step in steps}.values())
+    return sum(_pick_ups(steps))
+
+
+def tips_by_rack(steps: Iterable[Step], robot: Robot) -> Counter[str]:
+    """By the load name of their rack."""
+    tips: Counter[str] = Counter()
+    for channels in _pick_ups(steps):
+        tips[robot.pipette(channels).tips] += channels
+    return tips
 
 
 def wells_text(place: Place, channels: int) -> str:

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from poolplanner.lab.labware import NOZZLES
 from poolplanner.lab.settings import Lab
-from poolplanner.lab.wells import Place, column_of, down_columns, well_at
+from poolplanner.lab.wells import Place, down_columns
 from poolplanner.robot.deck import WORK_SLOTS
-from poolplanner.robot.steps import Move, PlateKind, Step, reached
+from poolplanner.robot.steps import Move, PlateKind, Step, column_top, reached
 
 _MIXED_FRACTION = 0.8
 
@@ -98,10 +98,11 @@ class _StepWriter:
         for place in sorted(self._unmixed, key=lambda p: (p.plate, down_columns(p.well))):
             if not self._awaits_mixing(place):
                 continue
-            top = Place(place.plate, well_at(0, column_of(place.well)))
-            by_eight = self._lab.robot.eight and self._lab.pools.labware.fits_eight
+            top = column_top(place)
             self._tip += 1
-            if by_eight and all(map(self._awaits_mixing, reached(top, NOZZLES))):
+            if self._lab.eight_reaches_pools and all(
+                map(self._awaits_mixing, reached(top, NOZZLES))
+            ):
                 self._mix(top, NOZZLES)
             if self._awaits_mixing(place):
                 self._mix(place, 1)

@@ -10,7 +10,7 @@ from typing import Any, Literal, TypedDict
 from poolplanner.errors import InputError
 from poolplanner.inputs.lab_file import read_lab
 from poolplanner.inputs.samples import read_samples
-from poolplanner.lab.samples import Sample
+from poolplanner.lab.samples import Sample, plates_of
 from poolplanner.lab.settings import Assay, Lab
 from poolplanner.reports.pdf import find_browser
 from poolplanner.robot.pipetting import plate_kind
@@ -64,8 +64,7 @@ class Beginning:
     @property
     def largest_pool(self) -> int:
         """The most samples that the pipettes can measure into one well."""
-        least_ul = max(p.min_ul for p in (self.lab.robot.single, self.lab.robot.eight) if p)
-        return max(1, math.floor(self.lab.pools.working_ul / least_ul))
+        return max(1, math.floor(self.lab.pools.working_ul / self.lab.robot.least_ul))
 
     def record(
         self, run: LockedRun, order: Sequence[int], rules: Rules | None, survey: Survey | None
@@ -139,7 +138,7 @@ def _check_places(samples: Sequence[Sample], lab: Lab) -> None:
         raise InputError(
             f"{labware.name} has no such well for {listing(off)}. Mend the sample file."
         )
-    if ours := [p for p in dict.fromkeys(s.plate for s in samples) if plate_kind(p) != "samples"]:
+    if ours := [p for p in plates_of(samples) if plate_kind(p) != "samples"]:
         raise InputError(
             f"poolplanner gives names like {ours[0]} to its own plates. Give the sample plate "
             "another name in the sample file."

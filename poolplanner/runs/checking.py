@@ -17,6 +17,8 @@ from poolplanner.runs.staging import Progress, protocols_of, prove_files, quiet
 from poolplanner.runs.standing import changed_files, status_of, typed
 from poolplanner.text import listing
 
+_ASKS = b"is_simulating"
+
 
 def check(
     run: str | Path,
@@ -106,7 +108,10 @@ def _prove(
     record: Record, protocols: dict[str, bytes], opentrons: Simulator, progress: Progress
 ) -> StageProof:
     plan = record.current.plan
-    for file, planned in protocols_of(record, plan).items():
-        if protocols.get(file, b"").count(b"is_simulating") > planned.count(b"is_simulating"):
+    suspects = [file for file, text in protocols.items() if _ASKS in text]
+    # The planned file holds the word only if a sample or a plate is named so.
+    planned = protocols_of(record, plan) if suspects else {}
+    for file in suspects:
+        if protocols[file].count(_ASKS) > planned[file].count(_ASKS):
             raise Refusal(f"{file} asks is_simulating(), so the robot may not do what is proved.")
     return prove_files(record, plan, protocols, opentrons, progress)

@@ -6,6 +6,7 @@ from poolplanner.analysis.advice import DO_NOT_POOL_ABOVE
 from poolplanner.analysis.prevalence import Estimate, estimate_from_counts, estimate_prevalence
 from poolplanner.assay.cq_checks import splashes, stronger_than_members
 from poolplanner.assay.measurements import Concern
+from poolplanner.lab.samples import plates_of
 from poolplanner.lab.settings import Lab
 from poolplanner.lab.wells import Place
 from poolplanner.robot.arranging import arrange
@@ -13,7 +14,7 @@ from poolplanner.robot.pipetting import pool_samples
 from poolplanner.robot.shares import sample_draw_ul
 from poolplanner.robot.steps import volumes_after
 from poolplanner.runs.record import Record, Standing
-from poolplanner.runs.staging import Draft, sample_plates, volumes_before
+from poolplanner.runs.staging import Draft, volumes_before
 from poolplanner.runs.volumes import SLACK_UL
 from poolplanner.strategies.calls import Finding
 from poolplanner.strategies.outcome import Outcome
@@ -34,7 +35,7 @@ def draft_of(record: Record, pools: Sequence[Pool]) -> Draft:
     members = [tuple(record.order[index] for index in pool) for pool in pools]
     places = [[record.samples[member].place for member in pool] for pool in members]
     stage = len(record.stages) + 1
-    return Draft(members, pool_samples(places, sample_plates(record), stage, record.lab))
+    return Draft(members, pool_samples(places, plates_of(record.samples), stage, record.lab))
 
 
 def advance(record: Record, rules: Rules) -> tuple[Standing, Draft | None]:
@@ -107,7 +108,7 @@ def _estimate(record: Record, calls: Sequence[Finding]) -> Estimate | None:
 
 def _concerns(record: Record, rules: Rules, standing: Standing) -> Iterator[Concern]:
     samples, assay = record.samples, record.lab.assay
-    tested = [test for stage in record.history() for test in stage]
+    tested = record.tests()
     negatives = frozenset(i for i, call in enumerate(standing.calls) if call.result == "negative")
     yield from stronger_than_members(tested, negatives, samples, assay)
     yield from splashes(tested, samples, assay)
@@ -129,7 +130,7 @@ def _concerns(record: Record, rules: Rules, standing: Standing) -> Iterator[Conc
 
 def _unsuitable(record: Record, rules: Rules, estimate: Estimate) -> str | None:
     """Whether the rate that was found calls for another strategy next time."""
-    tests = sum(map(len, record.history()))
+    tests = len(record.tests())
     pooled = any(len(pool.members) > 1 for pool in record.stages[0].plan.pools)
     rate = f"The infection rate is {estimate}"
     likely = estimate.value or estimate.high / 2

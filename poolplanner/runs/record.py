@@ -145,6 +145,10 @@ class Record(Model):
             if stage.standing
         ]
 
+    def tests(self) -> list[tuple[Pool, PoolResult]]:
+        """Every pool that has a result. Controls are not tests."""
+        return [test for stage in self.history() for test in stage]
+
     def with_current(self, **changes: object) -> "Record":
         stages = (*self.stages[:-1], self.current.model_copy(update=changes))
         return self.model_copy(update={"stages": stages})

@@ -144,7 +144,7 @@ def _summary(record: Record, loads: Mapping[str, float]) -> dict[str, Any]:
     used = [ul - left[s.place] for s, ul in zip(record.samples, record.loaded_ul, strict=True)]
     summary = {
         "samples": len(record.samples),
-        "tests": sum(map(len, record.history())),
+        "tests": len(record.tests()),
         "stages": len(record.stages),
         "tips": sum(stage.proof.tips for stage in record.stages),
         "minutes": round(sum(stage.proof.minutes for stage in record.stages), 1),

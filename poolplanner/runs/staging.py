@@ -35,10 +35,6 @@ class Draft:
     subpools: Sequence[Subpool] = ()
 
 
-def sample_plates(record: Record) -> list[str]:
-    return list(dict.fromkeys(sample.plate for sample in record.samples))
-
-
 def volumes_before(record: Record, draft: Draft) -> dict[Place, float]:
     return totals(contents_before(record, len(record.stages) + 1, _tag(record, draft)))
 

@@ -27,7 +27,7 @@ def status_of(record: Record, path: Path) -> dict[str, Any]:
     summary: dict[str, Any] = {
         "stage": stage.plan.number,
         "finished": record.finished,
-        "tests_used": sum(map(len, record.history())),
+        "tests_used": len(record.tests()),
         "samples": len(record.samples),
         "pools": 0 if record.finished else len(stage.plan.pools),
         "protocols": []

@@ -9,7 +9,7 @@ from poolplanner.assay.cq_checks import splashes
 from poolplanner.assay.measurements import Concern
 from poolplanner.errors import Refusal
 from poolplanner.lab.labware import NOZZLES
-from poolplanner.lab.samples import Sample
+from poolplanner.lab.samples import Sample, plates_of
 from poolplanner.lab.settings import Lab
 from poolplanner.robot.arranging import arrange
 from poolplanner.robot.pipetting import pool_subpools
@@ -17,7 +17,7 @@ from poolplanner.robot.shares import sample_draw_ul
 from poolplanner.robot.stage import Subpool
 from poolplanner.robot.steps import volumes_after
 from poolplanner.runs.record import Record, Standing, Survey
-from poolplanner.runs.staging import Draft, sample_plates, volumes_before
+from poolplanner.runs.staging import Draft, volumes_before
 from poolplanner.runs.volumes import SLACK_UL
 from poolplanner.strategies.outcome import Outcome
 from poolplanner.strategies.survey import (
@@ -85,7 +85,7 @@ def draft_of(record: Record, survey: Survey, pools: Sequence[Pool]) -> Draft:
         made,
         most_tests_of_a_subpool(survey.design),
         MOST_REPEATS,
-        sample_plates(record),
+        plates_of(record.samples),
         len(record.stages) + 1,
         record.lab,
     )
@@ -100,7 +100,7 @@ def draft_of(record: Record, survey: Survey, pools: Sequence[Pool]) -> Draft:
 
 def advance(record: Record, survey: Survey) -> tuple[Standing, Draft | None]:
     """The current stage's standing has its outcomes; this works out the rest."""
-    tested = [test for stage in record.history() for test in stage]
+    tested = record.tests()
     history = [[(pool.subpools, r.outcome) for pool, r in stage] for stage in record.history()]
     empty: dict[int, Subpool] = {}
     while True:
