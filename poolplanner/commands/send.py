@@ -7,6 +7,7 @@ from typing import TypedDict
 from poolplanner.commands.restart import cut_before
 from poolplanner.errors import Refusal
 from poolplanner.inputs.files import read_bytes
+from poolplanner.lab.hardware import ROBOT_TITLES
 from poolplanner.link.client import RobotAnalysis, RobotClient
 from poolplanner.link.offsets import SlotOffset, offsets_for, offsets_of
 from poolplanner.link.readiness import check_ready
@@ -74,7 +75,8 @@ def send(
             file = _next_file(record.current, path, address)
             text = _proved_bytes(record.current, path, file)
             deck = plan.decks[_original(record.current, file)]
-            notes = check_ready(robot, record.lab.robot, [*deck.plates.values(), *deck.tip_racks])
+            slots = [*deck.plates.values(), *deck.tip_racks]
+            notes = check_ready(robot, record.lab.robot, slots, text)
             _own_idle_run(robot, record.current, sha256(text))
             _refuse_if_sent_elsewhere(record.current, runs, path, way_on)
             progress(f"Stage {plan.number}: {robot.health.name} is analysing {file}")
@@ -83,7 +85,7 @@ def send(
             # Someone may have begun to set a run up in the meantime.
             waiting = _own_idle_run(robot, record.current, sha256(text))
             created = waiting or robot.create_run(
-                protocol_id, offsets_for(robot, analysis.labware, robot.runs())
+                protocol_id, offsets_for(robot, record.lab.robot.model, analysis.labware)
             )
         if waiting:
             notes.append("This run was sent before and is still waiting, so it was left as it is.")
@@ -228,7 +230,8 @@ def _prove(
             f"{name} (software {robot.health.software}) refused {file}, so no run was created: "
             + (listing((fault.detail for fault in analysis.errors), most=2) or analysis.result)
         )
-    theirs = {"robotType": robot.health.model, "commands": analysis.commands}
+    model = analysis.robot_type or ROBOT_TITLES[record.lab.robot.model]
+    theirs = {"robotType": model, "commands": analysis.commands}
     original = _original(stage, file)
     protocols = protocols_of(record, stage.plan) | protocols_on_disk(record, path)
 

@@ -5,6 +5,7 @@ from typing import Literal, TypedDict
 
 from poolplanner.errors import InputError, Refusal
 from poolplanner.inputs.files import read_bytes
+from poolplanner.link.health import software_cautions
 from poolplanner.link.logs import WHERE_IN_THE_APP, RunLog, parse_log
 from poolplanner.runs.concluding import reconsider
 from poolplanner.runs.documents import run_documents
@@ -155,6 +156,7 @@ def _fetch(
             f"{name} has no run of stage {plan.number} ({plan.tag}) that was started; it keeps "
             "only its last 20. " + " ".join(notes or ["Check that it is the robot that ran it."])
         )
+    notes += software_cautions(robot.health, record.lab.robot.model)
     return logs
 
 

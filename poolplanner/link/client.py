@@ -1,7 +1,6 @@
 """The routes of the robot's HTTP API that are used. None of them starts, pauses or stops a run."""
 
 import json
-import re
 import time
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
@@ -10,6 +9,7 @@ from urllib.parse import quote
 from pydantic import Field, ValidationError
 
 from poolplanner.link.connection import Connection, NotFound, RobotTrouble
+from poolplanner.link.health import Health
 from poolplanner.link.logs import RunLog, parse_log
 from poolplanner.link.shapes import (
     Command,
@@ -22,24 +22,12 @@ from poolplanner.link.shapes import (
     Shape,
 )
 
-KNOWN_SOFTWARE = range(8, 11)
 POLL_S = 1.0
 ANALYSIS_S = 1800
 _PAGE = 2000
 _MOST_COMMANDS = 100_000
 
 S = TypeVar("S", bound=Shape)
-
-
-class Health(Shape):
-    name: str
-    model: str = Field(alias="robot_model")
-    software: str = Field(alias="api_version")
-
-    @property
-    def version(self) -> tuple[int, ...]:
-        match = re.match(r"v?(\d{1,4})\.(\d{1,4})", self.software)
-        return tuple(map(int, match.groups())) if match else (0, 0)
 
 
 class _Summary(Shape):
@@ -68,6 +56,7 @@ class _Page(Shape):
 
 class RobotAnalysis(Shape):
     result: str
+    robot_type: str | None = None
     errors: tuple[Fault, ...] = ()
     labware: tuple[LoadedLabware, ...]
     pipettes: tuple[LoadedPipette, ...]
@@ -76,16 +65,11 @@ class RobotAnalysis(Shape):
 
 
 class RobotClient:
-    """Greets the robot when it is made, and refuses software that is not known."""
+    """Greets the robot when it is made."""
 
     def __init__(self, connection: Connection) -> None:
         self.connection = connection
         self.health = self.read(Health, "/health", within=None)
-        if self.health.version[0] not in KNOWN_SOFTWARE:
-            raise RobotTrouble(
-                f"{self.health.name} has software version {self.health.software}, and poolplanner "
-                f"knows versions {KNOWN_SOFTWARE[0]} to {KNOWN_SOFTWARE[-1]}."
-            )
 
     def read(self, shape: type[S], path: str, within: str | None = "data", **query: int) -> S:
         return self.checked(shape, path, self.connection.get(path, **query), within)

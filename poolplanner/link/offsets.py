@@ -1,13 +1,14 @@
 """The lab's labware offsets. A run made over HTTP has none unless they are sent with it."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import TypedDict
 
+from poolplanner.lab.hardware import RobotModel
 from poolplanner.link.client import RobotClient
 from poolplanner.link.connection import NotFound
 from poolplanner.link.shapes import LabwareOffset, LoadedLabware, RobotRun, Shape, Vector
 
-_FLEX_STORES_THEM_FROM = (8, 4)
 _SEARCH = "/labwareOffsets/searches"
 
 
@@ -28,14 +29,14 @@ class _Found(Shape):
 
 
 def offsets_for(
-    robot: RobotClient, labware: Sequence[LoadedLabware], runs: Sequence[RobotRun]
+    robot: RobotClient, model: RobotModel, labware: Sequence[LoadedLabware]
 ) -> list[dict[str, object]]:
-    """For a new run, as the App would choose them. `runs` are the robot's, oldest first."""
-    if robot.health.model.startswith("OT-3") and robot.health.version >= _FLEX_STORES_THEM_FROM:
-        try:
+    """For a new run, as the App would choose them."""
+    # An OT-2 may answer the search too, but its App keeps the offsets in its runs.
+    if model == "flex":
+        with suppress(NotFound):
             return [offset for ware in labware if (offset := _from_store(robot, ware))]
-        except NotFound:
-            pass
+    runs = robot.runs()
     return [offset for ware in labware if (offset := _from_runs(runs, ware))]
 
 

@@ -1,5 +1,6 @@
 """Whether a robot is the one that the lab file describes. Its own analysis does not check that."""
 
+import re
 from collections.abc import Collection, Iterator
 
 from pydantic import Field
@@ -9,10 +10,11 @@ from poolplanner.lab.catalogue import PIPETTES
 from poolplanner.lab.hardware import ROBOT_TITLES, Robot
 from poolplanner.link.client import RobotClient
 from poolplanner.link.connection import NotFound
+from poolplanner.link.fixtures import deck_faults
+from poolplanner.link.health import Health, dotted, software_cautions
 from poolplanner.link.shapes import Shape
 
-_MODELS = {"OT-2 Standard": "OT-2", "OT-3 Standard": "Flex"}
-_TRASHES = {"bin": ("trash bin", "A3", "trashbin"), "chute": ("waste chute", "D3", "wastechute")}
+_API_LEVEL = re.compile(rb"""["']apiLevel["']\s*:\s*["'](\d{1,4})\.(\d{1,4})["']""")
 
 
 class _InstrumentState(Shape):
@@ -46,14 +48,13 @@ class _Calibration(Shape):
     deck_calibration: _Status = Field(default_factory=_Status)
 
 
-def check_ready(robot: RobotClient, wanted: Robot, slots: Collection[str]) -> list[str]:
+def check_ready(
+    robot: RobotClient, wanted: Robot, slots: Collection[str], protocol: bytes
+) -> list[str]:
     """Raises Refusal with all that would fail the run. Returns what a person should look at."""
-    name, model = robot.health.name, _MODELS.get(robot.health.model, robot.health.model)
-    if model != (planned := ROBOT_TITLES[wanted.model]):
-        raise Refusal(
-            f"{name} is {_a(model)}, and this run was planned for {_a(planned)}. "
-            "Give the address of the right robot."
-        )
+    name = robot.health.name
+    _refuse_another_model(robot.health, wanted)
+    _refuse_api_level(robot.health, protocol)
     instruments = robot.read(_Instruments, "/instruments", within=None).data
     faults = list(_pipette_faults(instruments, wanted))
     if wanted.model == "flex":
@@ -67,7 +68,36 @@ def check_ready(robot: RobotClient, wanted: Robot, slots: Collection[str]) -> li
     ]
     if wanted.model == "ot2" and not _deck_is_calibrated(robot):
         notes.append(f"{name} has no good deck calibration. Calibrate it in the App first.")
-    return notes
+    return [*notes, *software_cautions(robot.health, wanted.model)]
+
+
+def _refuse_another_model(health: Health, wanted: Robot) -> None:
+    """A robot that names no model is still held to the lab's pipettes, which only one takes."""
+    if health.stated_model and health.model != wanted.model:
+        model = ROBOT_TITLES[health.model] if health.model else health.stated_model
+        raise Refusal(
+            f"{health.name} is {_a(model)}, and this run was planned for "
+            f"{_a(ROBOT_TITLES[wanted.model])}. Give the address of the right robot."
+        )
+
+
+def _refuse_api_level(health: Health, protocol: bytes) -> None:
+    """Where the robot or an edited protocol gives no level, the robot's analysis decides."""
+    if not (stated := _API_LEVEL.search(protocol)):
+        return
+    level = int(stated[1]), int(stated[2])
+    needs = f"This protocol has API level {dotted(level)}, and {health.name}"
+    if health.newest_api_level and level > health.newest_api_level:
+        raise Refusal(
+            f"{needs} (software {health.software}) runs levels up to "
+            f"{dotted(health.newest_api_level)}. Update the robot in the App, then send again."
+        )
+    if health.oldest_api_level and level < health.oldest_api_level:
+        raise Refusal(
+            f"{needs} (software {health.software}) runs only levels from "
+            f"{dotted(health.oldest_api_level)}. Use a robot with earlier software, or plan the "
+            "run with a poolplanner that writes a later level."
+        )
 
 
 def _a(model: str) -> str:
@@ -89,16 +119,9 @@ def _pipette_faults(instruments: Collection[_Instrument], wanted: Robot) -> Iter
 
 
 def _flex_faults(robot: RobotClient, wanted: Robot, slots: Collection[str]) -> Iterator[str]:
-    fixtures = {
-        each.cutout_id.removeprefix("cutout"): each.cutout_fixture_id
-        for each in robot.read(_Deck, "/deck_configuration").cutout_fixtures
-    }
-    trash, trash_slot, word = _TRASHES[wanted.trash]
-    if word not in fixtures.get(trash_slot, "").lower():
-        yield f"Put the {trash} in {trash_slot}, on the deck and in the App's deck configuration."
-    for slot in slots:
-        if not fixtures.get(slot, "Slot").endswith("Slot"):
-            yield f"Clear slot {slot}, where the deck configuration has {fixtures[slot]}."
+    deck = robot.read(_Deck, "/deck_configuration")
+    fixtures = {each.cutout_id: each.cutout_fixture_id for each in deck.cutout_fixtures}
+    yield from deck_faults(fixtures, wanted.trash, slots)
     if robot.read(_Status, "/robot/control/estopStatus").status != "disengaged":
         yield "Connect and release the E-stop, and confirm that on the touchscreen."
 

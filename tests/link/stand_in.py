@@ -21,6 +21,7 @@ PIPETTES = {
 }
 SLOTS = {"1": "singleLeftSlot", "2": "singleCenterSlot", "3": "singleRightSlot"}
 DROP = "drop the connection"
+ABSENT = "leave the field out"
 STRIDE = 3
 
 
@@ -35,6 +36,8 @@ def new_id():
 class StandIn:
     def __init__(self, model="ot2"):
         self.model, self.name, self.software = model, f"simulated-{model}", "8.3.0"
+        self.health = {"maximum_protocol_api_version": [2, 22]}
+        """Further fields of /health, or others in their place. ABSENT leaves one out."""
         self.pipettes = dict(PIPETTES[model])
         self.fixtures = {f"{row}{n}": slot for n, slot in SLOTS.items() for row in "ABCD"}
         self.fixtures["A3"] = "trashBinAdapter"
@@ -84,6 +87,7 @@ class StandIn:
             "robot_model": MODELS[self.model],
             "api_version": self.software,
         }
+        health = {key: value for key, value in (health | self.health).items() if value != ABSENT}
         pipettes = [{"mount": m, "instrumentName": name} for m, name in self.pipettes.items()]
         fixtures = [
             {"cutoutId": f"cutout{slot}", "cutoutFixtureId": fixture}

@@ -17,7 +17,7 @@ from poolplanner.runs.logs import on_robot
 from tests import bench
 from tests.link.app_logs import analysis, app_log, index_of, write_log
 from tests.link.at_the_app import Operator
-from tests.link.stand_in import DROP, StandIn, error
+from tests.link.stand_in import DROP, PIPETTES, StandIn, error
 
 
 def posts(robot):
@@ -50,9 +50,10 @@ def test_a_withdrawn_protocol_that_waits_on_the_robot_must_be_cancelled(run, rob
     ("change", "words"),
     [
         ({"model": "ot2"}, "is an OT-2, and this run was planned for a Flex"),
-        ({"software": "7.5.0"}, "(?s)version 7.5.0.*The App is another way"),
-        ({"software": "31.0.0"}, "(?s)version 31.0.0.*The App is another way"),
-        ({"software": "dev"}, "(?s)version dev.*The App is another way"),
+        ({"health": {"robot_model": "OT-4 Standard"}}, "is an OT-4 Standard, and this run"),
+        ({"health": {"maximum_protocol_api_version": [2, 19]}}, "2.20.*up to 2.19. Update"),
+        ({"health": {"minimum_protocol_api_version": [3, 0]}}, "2.20.*only levels from 3.0"),
+        ({"health": {"robot_model": None}, "pipettes": PIPETTES["ot2"]}, "has p300_multi_gen2"),
         ({"pipettes": {"left": "p1000_multi_flex"}}, "right mount.*no working pipette"),
         ({"pipettes": {"left": "p50_multi_flex"}}, "it has flex_8channel_50 there"),
         ({"fixtures": {"D3": "trashBinAdapter"}}, "Put the trash bin in A3"),
@@ -116,7 +117,8 @@ def test_a_stage_that_went_to_one_robot_does_not_go_to_another(run, robot):
         refused(run, other, "was sent to simulated-ot2")
 
 
-def test_a_newer_flex_gives_its_stored_offsets(planned, tmp_path):
+@pytest.mark.parametrize("software", ["8.8.2", "dev"])
+def test_a_newer_flex_gives_its_stored_offsets(planned, tmp_path, software):
     def meddle(method, path, body):
         if path == "/labwareOffsets/searches":
             (wanted,) = json.loads(body)["data"]["filters"]
@@ -131,7 +133,7 @@ def test_a_newer_flex_gives_its_stored_offsets(planned, tmp_path):
         return None
 
     with StandIn("flex") as robot:
-        robot.software, robot.meddle = "8.8.2", meddle
+        robot.software, robot.meddle = software, meddle
         offsets = send(planned(tmp_path, "flex"), to=robot.address)["offsets"]
     found = {each["labware"]: each["offset_mm"] for each in offsets if each["offset_mm"]}
     assert (found, len(offsets)) == ({"P1": [0.5, 0, 0], "S1-POOLS-1": [0.1, 0, 0]}, 3)
@@ -175,6 +177,7 @@ def dripping():
         (lambda: error(403, "Forbidden"), "wants a login"),
         (lambda: error(403, "EstopEngaged", "Estop is pressed"), "Estop is pressed"),
         (lambda: (200, [b"<html>A printer</html>"]), "not that of an Opentrons robot"),
+        (lambda: (200, {"status": "ok"}), "not that of an Opentrons robot"),
         (lambda: (200, {"name": 3}), "not that of an Opentrons robot"),
         (lambda: (302, {}, ("Location", "/elsewhere")), "not that of an Opentrons robot"),
         (lambda: (200, [b" " * 100_000] * 20), "is over 1 MB"),
