@@ -7,17 +7,25 @@ from itertools import pairwise
 
 from poolplanner.errors import InputError
 from poolplanner.inputs.exports import headers
-from poolplanner.inputs.exports.values import NO_AMPLIFICATION
+from poolplanner.inputs.exports.values import NO_AMPLIFICATION, typed_result
 from poolplanner.inputs.tables.sheet import Row, Sheet
-from poolplanner.inputs.words import header_key, number_in, value_key, well_in, whole_number_in
+from poolplanner.inputs.words import (
+    flag_in,
+    header_key,
+    number_in,
+    value_key,
+    well_in,
+    whole_number_in,
+)
 from poolplanner.lab.readings import ExportHints
-from poolplanner.lab.wells import PLATE_96
+from poolplanner.lab.wells import PLATE_96, PLATE_384
 
 _SECTION = re.compile(r"\[[^\[\]]+\]$|(Start|End) Worksheet")
 _DECIMAL = re.compile(r"-?[\d,]+\.\d+$")
 _LINES_KEPT = 100
 _MOST_TABLES = 200
 _WELLS_OF_96 = frozenset(PLATE_96.by_row())
+_MOST_WELLS = len(PLATE_384.by_row())
 
 
 @dataclass(frozen=True)
@@ -56,7 +64,8 @@ def find_tables(sheet: Sheet, hints: ExportHints) -> list[Table]:
     while index < len(rows):
         header = rows[index]
         index += 1
-        if not (well_columns := _well_columns(header, names) or _unnamed_wells(rows, index)):
+        well_columns = _well_columns(header, names) or _unnamed_wells(rows, index)
+        if not well_columns or _is_setting(rows, index, well_columns):
             continue
         end = _end_of_table(rows, index, well_columns, names)
         body = rows[index:end]
@@ -89,15 +98,24 @@ def _well_columns(row: Row, names: frozenset[str]) -> list[int]:
 def _unnamed_wells(rows: Sequence[Row], start: int) -> list[int]:
     """Beside a Cq header, the columns with wells in them under a header that we do not know."""
     header = rows[start - 1]
-    if not _is_all_words(header) or not any(map(headers.mentions_cq, header.cells)):
+    if not _could_be_header(header) or not any(map(headers.mentions_cq, header.cells)):
         return []
     # Targets such as N1 and pools such as P1 are wells too, but only of a 384-well plate.
     return [
         column
         for column, title in enumerate(header.cells)
-        if not headers.is_known(title)
+        if not headers.is_known(title) and not headers.mentions_cq(title)
         if any(well_in(row.at(column)) in _WELLS_OF_96 for row in rows[start : start + 2])
     ]
+
+
+def _is_setting(rows: Sequence[Row], start: int, well_columns: Sequence[int]) -> bool:
+    """Whether a line is a setting with its answer, such as `No`, and has no well under it."""
+    line = rows[start - 1]
+    if len(line.filled) != 2 or not _is_answer(line.filled[1]):
+        return False
+    under = [row.at(column) for row in rows[start : start + 1] for column in well_columns]
+    return not any(well_in(c) or 0 < (whole_number_in(c) or 0) <= _MOST_WELLS for c in under)
 
 
 def _holds_well(row: Row, columns: Sequence[int]) -> bool:
@@ -112,7 +130,7 @@ def _end_of_table(
         if row.at(well_columns[0]).isdigit() or _holds_well(row, well_columns):
             continue
         after_gap = row.number > rows[index - 1].number + 1
-        other_header = after_gap and len(row.filled) > 2 and _is_all_words(row)
+        other_header = after_gap and len(row.filled) > 2 and _could_be_header(row)
         if other_header and index + 1 < len(rows):
             # A remark in the middle of the table is followed by more of the same rows.
             following, header = rows[index + 1], rows[start - 1]
@@ -124,12 +142,27 @@ def _end_of_table(
 
 
 def _is_header(row: Row, names: frozenset[str]) -> bool:
-    return bool(_well_columns(row, names)) and _is_all_words(row)
+    return bool(_well_columns(row, names)) and _could_be_header(row)
 
 
-def _is_all_words(row: Row) -> bool:
-    """Whether a row could be a header. A word for no amplification is a value, like a number."""
-    return all(number_in(c) is None and value_key(c) not in NO_AMPLIFICATION for c in row.filled)
+def _could_be_header(row: Row) -> bool:
+    """A word for no amplification is a value, unless it stands among names, as NOAMP does."""
+    if any(number_in(cell) is not None for cell in row.filled):
+        return False
+    return not any(value_key(c) in NO_AMPLIFICATION for c in row.filled) or _names_columns(row)
+
+
+def _names_columns(row: Row) -> bool:
+    words = {cell for cell in row.filled if not _is_answer(cell)}
+    names = {header_key(w) for w in words if headers.is_known(w) or headers.mentions_cq(w)}
+    # A row of results may hold two by chance: the content "Sample" and the target "CT".
+    return len(names) > 2 or not names.isdisjoint(headers.WELL)
+
+
+def _is_answer(cell: str) -> bool:
+    """Whether a cell may be a result or a flag, though `Pos`, `No` and `NOAMP` head columns too."""
+    is_result = value_key(cell) in NO_AMPLIFICATION or typed_result(cell) is not None
+    return is_result or flag_in(cell) is not None
 
 
 def _spans(header: Row, names: frozenset[str]) -> Iterator[range]:

@@ -57,7 +57,7 @@ class Sheet:
         width = len(header.cells)
         # Some programs end every row but the header with a separator.
         lengths = {len(row.cells) for row in rows if len(row.cells) >= width}
-        longest = min(lengths, default=width) if self.separator == "," else max(lengths, default=0)
+        longest = (min if self.separator == "," else max)(lengths or {width})
         return [row for row in rows if any(row.cells[width:]) or len(row.cells) > longest]
 
 
