@@ -1,11 +1,10 @@
-"""A program written against a release keeps working. The list is from commit 1052db4."""
+"""A program written against a release keeps working. The list holds 0.1.0's and 0.2.0's names."""
 
 import json
-from pathlib import Path
 
 from tests import surface
 
-RELEASED = json.loads(Path(__file__).with_name("released-surface.json").read_bytes())
+RELEASED = json.loads(surface.RELEASED.read_bytes())
 
 
 def test_functions_and_keywords_remain():
@@ -24,3 +23,11 @@ def test_a_released_call_needs_nothing_new():
 
 def test_json_keys_and_csv_columns_remain(tmp_path):
     assert not set(RELEASED["outputs"]) - set(surface.outputs(tmp_path))
+
+
+def test_lab_file_keys_and_their_words_remain():
+    assert not set(RELEASED["lab_file"]) - set(surface.lab_file())
+
+
+def test_the_addresses_of_the_pages_remain(tmp_path):
+    assert not set(RELEASED["routes"]) - set(surface.routes(tmp_path))
