@@ -51,7 +51,7 @@ def verify(
     run: Run,
     logs: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="LOG...", help='Files from the App\'s "Download run log".'),
+        typer.Argument(metavar="LOG...", help="The App's run logs, or its zips of them."),
     ] = None,
     host: Annotated[
         str | None,

@@ -8,6 +8,7 @@ from typing import TypedDict
 
 from poolplanner.errors import InputError, Refusal
 from poolplanner.lab.wells import Place
+from poolplanner.link.advice import NOT_RUN_AGAIN
 from poolplanner.proof.simulator import Analysis, simulator
 from poolplanner.robot.steps import reached, volumes_after
 from poolplanner.runs.documents import run_documents
@@ -53,10 +54,12 @@ def restart(run: str | Path, *, step: int, progress: Progress | None = None) -> 
             entry = Restart(step=step, file=name, sha256=sha256(text), when=now(), lost=lost)
             record = record.with_current(restarts=(*stage.restarts, entry))
             folder.save(record, run_documents(record) | {f"{plan.folder}/{name}": text})
+        next_step = status_of(record, folder.path)["next"]
+        cautions = [NOT_RUN_AGAIN, *([] if stage.verification else _cautions(step))]
         return {
             "file": f"{plan.folder}/{name}",
-            "notes": [] if stage.verification else _cautions(step),
-            "next": status_of(record, folder.path)["next"],
+            "notes": [caution for caution in cautions if caution not in next_step],
+            "next": next_step,
         }
 
 
@@ -138,7 +141,7 @@ def _way_past(record: Record, number: int) -> str:
     low = listing((names[place] for place in reached(step.source, step.channels)), most=8)
     return (
         f"If a well is too low to draw from again, {go_on}, and set every pool that should hold "
-        f"{low} to invalid with `results --override`."
+        f"{low} to invalid with `results --override`. {NOT_RUN_AGAIN}"
     )
 
 

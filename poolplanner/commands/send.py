@@ -8,6 +8,7 @@ from poolplanner.commands.restart import cut_before
 from poolplanner.errors import Refusal
 from poolplanner.inputs.files import read_bytes
 from poolplanner.lab.hardware import ROBOT_TITLES
+from poolplanner.link.advice import NOT_RUN_AGAIN
 from poolplanner.link.client import RobotAnalysis, RobotClient
 from poolplanner.link.offsets import SlotOffset, offsets_for, offsets_of
 from poolplanner.link.readiness import check_ready
@@ -18,9 +19,10 @@ from poolplanner.runs.documents import run_documents
 from poolplanner.runs.edits import protocols_on_disk
 from poolplanner.runs.events import event, now
 from poolplanner.runs.folder import change_run, sha256
-from poolplanner.runs.logs import on_robot
-from poolplanner.runs.logs.advice import file_to_run, restart_step
-from poolplanner.runs.logs.keeping import with_logs
+from poolplanner.runs.logs import creating, on_robot
+from poolplanner.runs.logs.advice import file_to_run, repeat_warning, restart_step
+from poolplanner.runs.logs.creating import Unrecorded
+from poolplanner.runs.logs.keeping import runs_read, with_logs
 from poolplanner.runs.logs.on_robot import StageRun
 from poolplanner.runs.planning.new_stage import bench_of, protocols_of
 from poolplanner.runs.progress import Progress, quiet
@@ -69,38 +71,48 @@ def send(
             runs = on_robot.of_stage(every, record.current)
             cautions = _of_withdrawn_stages(record, every, robot.health.name)
             logs: dict[str, bytes] = {}
-            unread = [each for each in runs if each.run.id not in _logged(record.current)]
+            unread = [each for each in runs if each.run.id not in runs_read(record.current)]
             if ended := on_robot.logs_of(robot, unread):
                 record, logs = with_logs(record, record.current, path, ended, operator)
+            _refuse_if_in_hand(record.current, runs, path, robot.health.name, address)
             file = _next_file(record.current, path, address)
             text = _proved_bytes(record.current, path, file)
-            deck = plan.decks[_original(record.current, file)]
+            digest, deck = sha256(text), plan.decks[_original(record.current, file)]
             slots = [*deck.plates.values(), *deck.tip_racks]
             notes = check_ready(robot, record.lab.robot, slots, text)
-            _own_idle_run(robot, record.current, sha256(text))
+            _own_idle_run(robot, robot.runs(), record.current, path, digest)
             _refuse_if_sent_elsewhere(record.current, runs, path, way_on)
+            cautions += _of_another_robot(path, digest, robot.health.name)
+            creating.refuse_unless_writable(folder, run_documents(record))
             progress(f"Stage {plan.number}: {robot.health.name} is analysing {file}")
             protocol_id, analysis = robot.analyse(Path(file).name, text)
             _prove(record, path, file, robot, analysis, progress)
+            stored = offsets_for(robot, record.lab.robot.model, analysis.labware)
             # Someone may have begun to set a run up in the meantime.
-            waiting = _own_idle_run(robot, record.current, sha256(text))
-            created = waiting or robot.create_run(
-                protocol_id, offsets_for(robot, record.lab.robot.model, analysis.labware)
-            )
-        if waiting:
-            notes.append("This run was sent before and is still waiting, so it was left as it is.")
+            latest = robot.runs()
+            if created := _own_idle_run(robot, latest, record.current, path, digest):
+                notes.append(
+                    "This run was sent before and is still waiting, so it was left as it is."
+                )
+            else:
+                wanted = Unrecorded(
+                    file=file,
+                    sha256=digest,
+                    robot=robot.health.name,
+                    protocol_id=protocol_id,
+                    earlier_runs=tuple(each.id for each in latest),
+                )
+                created = creating.create_run(robot, path, wanted, stored)
+        if any(sent.run_id == created.id for sent in record.current.sent):
+            folder.save(record, logs | run_documents(record))
         else:
             entry = Sent(
-                file=file,
-                sha256=sha256(text),
-                robot=robot.health.name,
-                run_id=created.id,
-                when=now(),
+                file=file, sha256=digest, robot=robot.health.name, run_id=created.id, when=now()
             )
             record = record.with_current(sent=(*record.current.sent, entry)).with_events(
                 event("robot", f"Stage {plan.number}: {file} was sent to {entry.robot}.", operator)
             )
-        folder.save(record, logs | run_documents(record))
+            creating.save_with_run(folder, record, logs | run_documents(record), file, entry.robot)
     offsets = offsets_of(created, analysis.labware)
     return {
         "stage": plan.number,
@@ -149,8 +161,18 @@ def _of_withdrawn_stages(record: Record, runs: list[StageRun], robot: str) -> li
     return cautions
 
 
-def _logged(stage: Stage) -> set[str]:
-    return {log.run_id for log in stage.verification.logs} if stage.verification else set()
+def _refuse_if_in_hand(
+    stage: Stage, runs: list[StageRun], path: Path, robot: str, address: str
+) -> None:
+    """For a run of this stage that is under way, or that would repeat what was done."""
+    for run in (each.run for each in runs if each.run.active):
+        if run.played:
+            raise Refusal(
+                f"{robot} is running stage {stage.plan.number} already. To follow it and verify "
+                f"it:\n  poolplanner verify {typed(path)} --from {address} --follow"
+            )
+        if warning := repeat_warning(stage, run):
+            raise Refusal(warning)
 
 
 def _next_file(stage: Stage, path: Path, address: str) -> str:
@@ -162,7 +184,8 @@ def _next_file(stage: Stage, path: Path, address: str) -> str:
     if restart_step(stage):
         raise Refusal(
             f"Stage {number} has already run in part, and running it all would dose pools twice. "
-            f"Do not go on to the qPCR yet. This names the restart that completes it:\n  {verify}"
+            f"{NOT_RUN_AGAIN} Do not go on to the qPCR yet. This names the restart that completes "
+            f"it:\n  {verify}"
         )
     raise Refusal(
         f"Stage {number} has already run, and running it again would dose its pools twice. To see "
@@ -189,10 +212,16 @@ def _proved_bytes(stage: Stage, path: Path, file: str) -> bytes:
     )
 
 
-def _own_idle_run(robot: RobotClient, stage: Stage, digest: str) -> RobotRun | None:
+def _own_idle_run(
+    robot: RobotClient, runs: list[RobotRun], stage: Stage, path: Path, digest: str
+) -> RobotRun | None:
     """Refuses any other run in hand, since creating a run would silently stop an idle one."""
-    for run in (run for run in robot.runs() if run.active):
-        if not run.played and any((s.run_id, s.sha256) == (run.id, digest) for s in stage.sent):
+    own = {sent.run_id for sent in stage.sent if sent.sha256 == digest}
+    asked = creating.unrecorded(path)
+    if asked and asked.sha256 == digest and (unrecorded := asked.among(runs)):
+        own.add(unrecorded.id)
+    for run in (run for run in runs if run.active):
+        if not run.played and run.id in own:
             return run
         title = robot.protocol_name(run.protocol_id) if run.protocol_id else ""
         name, what = robot.health.name, f'"{title}"' if title else "a protocol"
@@ -206,13 +235,23 @@ def _own_idle_run(robot: RobotClient, stage: Stage, digest: str) -> RobotRun | N
 
 
 def _refuse_if_sent_elsewhere(stage: Stage, runs: list[StageRun], path: Path, way_on: str) -> None:
-    known = {each.run.id for each in runs} | _logged(stage)
+    known = {each.run.id for each in runs} | runs_read(stage)
     if stage.sent and (last := stage.sent[-1]).run_id not in known:
         raise Refusal(
             f"{last.file} was sent to {last.robot} ({last.when}), and this robot does not have "
             "that run, so it may have run already. If it did, give its log to `poolplanner verify "
             f"{typed(path)}`. If it did not, cancel it there. {way_on}"
         )
+
+
+def _of_another_robot(path: Path, digest: str, robot: str) -> list[str]:
+    asked = creating.unrecorded(path)
+    if asked is None or asked.sha256 != digest or asked.robot == robot:
+        return []
+    return [
+        f"An earlier try may have left a run of {asked.file} on {asked.robot}. Cancel it there. If "
+        "it has run, do not start this one, and check that run's log."
+    ]
 
 
 def _prove(

@@ -4,15 +4,17 @@ from pathlib import Path
 from typing import Literal, TypedDict
 
 from poolplanner.errors import InputError, Refusal
-from poolplanner.inputs.files import read_bytes
+from poolplanner.link.advice import WHERE_IN_THE_APP
 from poolplanner.link.health import software_cautions
-from poolplanner.link.logs import WHERE_IN_THE_APP, RunLog, parse_log
+from poolplanner.link.logs import RunLog
+from poolplanner.link.shapes import RobotRun
 from poolplanner.runs.concluding import reconsider
 from poolplanner.runs.documents import run_documents
 from poolplanner.runs.folder import change_run, read_run
 from poolplanner.runs.logs import on_robot
-from poolplanner.runs.logs.advice import restart_step, what_next
+from poolplanner.runs.logs.advice import repeat_warning, restart_step, what_next
 from poolplanner.runs.logs.identity import steps_in
+from poolplanner.runs.logs.in_files import logs_in
 from poolplanner.runs.logs.keeping import with_logs
 from poolplanner.runs.logs.on_robot import RunProgress
 from poolplanner.runs.planning.first_stage import Files, paths
@@ -65,8 +67,8 @@ def verify(
     operator: str | None = None,
     progress: Progress | None = None,
 ) -> Verified:
-    """Take in the App's run logs, or fetch them from the robot at `host`. A fault in the pipetting
-    is recorded and returned, not raised.
+    """Take in the App's run logs or its zips of them, or fetch them from the robot at `host`. A
+    fault in the pipetting is recorded and returned, not raised.
 
     `follow` first waits for the robot's run to end. `stage` names an earlier stage than the last.
     `afresh` says that the last run from step 1 began on empty pool plates.
@@ -74,10 +76,11 @@ def verify(
     path, progress = Path(run), progress or quiet
     record = read_run(path)
     planned = _stage(record, stage)
-    given = [parse_log(read_bytes(file), file.name) for file in paths(logs)]
-    notes: list[str] = []
+    given, notes = logs_in(paths(logs), record, planned)
+    waiting: list[RobotRun] = []
     if host is not None or follow or (not given and record.lab.link.address):
-        given += _fetch(record, planned, path, host, follow, progress, notes)
+        fetched, waiting = _fetch(record, planned, path, host, follow, progress, notes)
+        given += fetched
     elif not given and not planned.verification:
         raise InputError(
             f"Name the robot's run log, or the robot with --from HOST. {WHERE_IN_THE_APP}"
@@ -93,7 +96,9 @@ def verify(
             record, added, more = reconsider(record, path, progress)
             files, notes = files | added, notes + more
         folder.save(record, files | run_documents(record))
-    return _summary(record, _stage(record, number), path, [*_remarks(given), *notes])
+    verified = _stage(record, number)
+    repeats = filter(None, (repeat_warning(verified, each) for each in waiting))
+    return _summary(record, verified, path, [*repeats, *_remarks(given), *notes])
 
 
 def robot_progress(run: str | Path, *, host: str | None = None) -> RunProgress | None:
@@ -123,7 +128,8 @@ def _fetch(
     follow: bool,
     progress: Progress,
     notes: list[str],
-) -> list[RunLog]:
+) -> tuple[list[RunLog], list[RobotRun]]:
+    """The logs of the stage's runs that have ended, and its run that waits to be started."""
     address, plan = on_robot.address_of(record, host, "--from"), stage.plan
     way_on = f"{WHERE_IN_THE_APP} Then:\n  poolplanner verify {typed(path)} LOG"
     with on_robot.robot_at(address, f"The App is another way. {way_on}") as robot:
@@ -157,7 +163,7 @@ def _fetch(
             "only its last 20. " + " ".join(notes or ["Check that it is the robot that ran it."])
         )
     notes += software_cautions(robot.health, record.lab.robot.model)
-    return logs
+    return logs, waiting
 
 
 def _remarks(logs: list[RunLog]) -> list[str]:

@@ -25,7 +25,11 @@ class Unreachable(RobotTrouble):
     """No whole answer came, or the robot failed in giving it. Asking again may work."""
 
 
-class NotFound(RobotTrouble):
+class Declined(RobotTrouble):
+    """The robot said no, so it did not do what was asked."""
+
+
+class NotFound(Declined):
     """The robot has no such thing, or its software has no such route."""
 
 
@@ -79,7 +83,7 @@ class Connection:
         name, detail = _error_in(answer)
         said = f"answered {request.url.path} with {status}{detail and f' ({detail})'}."
         if status == 401 or (status == 403 and "estop" not in name.lower()):
-            raise RobotTrouble(
+            raise Declined(
                 f"The robot at {self.address} wants a login, and poolplanner has none to give."
             )
         if status >= 500:
@@ -87,7 +91,7 @@ class Connection:
         if status in (404, 405):
             raise NotFound(f"{self.address} {said} Check that this is the robot's address.")
         if status >= 400:
-            raise RobotTrouble(f"The robot at {self.address} {said}")
+            raise Declined(f"The robot at {self.address} {said}")
         raise self.strange(request.url.path)
 
     def _exchange(self, request: httpx.Request) -> tuple[int, bytes]:

@@ -6,9 +6,8 @@ from pydantic import ValidationError
 
 from poolplanner.errors import InputError
 from poolplanner.inputs.files import decode
+from poolplanner.link.advice import WHERE_IN_THE_APP
 from poolplanner.link.shapes import Command, CommandPage, RobotRun, Shape
-
-WHERE_IN_THE_APP = 'In the Opentrons App, open the run and choose "Download run log".'
 
 
 class _File(Shape):

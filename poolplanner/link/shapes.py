@@ -102,6 +102,12 @@ class Action(Shape):
     action_type: str
 
 
+class Parameter(Shape):
+    variable_name: str = ""
+    value: float | str | None = None
+    default: float | str | None = None
+
+
 class RobotRun(Shape):
     id: str
     created_at: Time
@@ -113,6 +119,7 @@ class RobotRun(Shape):
     labware: tuple[LoadedLabware, ...] = ()
     pipettes: tuple[LoadedPipette, ...] = ()
     labware_offsets: tuple[LabwareOffset, ...] = ()
+    run_time_parameters: tuple[Parameter, ...] = ()
 
     @property
     def ended(self) -> bool:
@@ -126,3 +133,13 @@ class RobotRun(Shape):
     @property
     def played(self) -> bool:
         return any(action.action_type == "play" for action in self.actions)
+
+    @property
+    def has_defaults(self) -> bool:
+        return all(each.value == each.default for each in self.run_time_parameters)
+
+    @property
+    def start_step(self) -> int | None:
+        """The App's "Start at step", if the protocol is one of ours."""
+        values = {each.variable_name: each.value for each in self.run_time_parameters}
+        return int(step) if isinstance(step := values.get("start_at"), float) else None

@@ -45,6 +45,13 @@ class Operator:
         stored = self.http.post("/protocols", files=files).raise_for_status().json()["data"]
         return self.post("/runs", protocolId=stored["id"], **fields)["id"]
 
+    def run_again(self, run_id):
+        """The App's button: a new run with the same parameters."""
+        old = self.get(f"/runs/{run_id}")
+        changed = (each for each in old["runTimeParameters"] if each["value"] != each["default"])
+        values = {each["variableName"]: each["value"] for each in changed}
+        return self.post("/runs", protocolId=old["protocolId"], runTimeParameterValues=values)["id"]
+
     def run(self, run_id):
         self.press(run_id, "play")
         self.wait(lambda: self.status(run_id) in ENDED)

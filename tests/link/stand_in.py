@@ -74,7 +74,7 @@ class StandIn:
                 case "GET", "runs":
                     return 200, {"data": [self._shown(run) for run in self.runs.values()]}
                 case "POST", "runs":
-                    return self._create(json.loads(body)["data"])
+                    return self.create(json.loads(body)["data"])
                 case _, "runs", run, *rest if run in self.runs:
                     return self._run(self.runs[run], rest, query, body)
                 case "GET", *_:
@@ -131,6 +131,7 @@ class StandIn:
 
     def analysis(self, protocol_id, **parameters):
         keys = ("result", "errors", "robotType", "commands", "labware", "pipettes")
+        keys += ("runTimeParameters",)
         try:
             analysis = analysis_of(self.protocols[protocol_id]["upload"][1], **parameters)
         except Refusal as refusal:
@@ -138,7 +139,7 @@ class StandIn:
             return {key: [] for key in keys} | failed | {"robotType": MODELS[self.model]}
         return {key: analysis[key] for key in keys}
 
-    def _create(self, data):
+    def create(self, data):
         if data["protocolId"] not in self.protocols:
             return error(404, "ProtocolNotFound")
         if any(run["status"] in ("running", "paused") for run in self.runs.values()):
@@ -151,6 +152,7 @@ class StandIn:
             # Newer software takes a sequence, and gives the older form too.
             for place in offset.get("locationSequence", ()):
                 offset["location"] = {"slotName": place["addressableAreaName"]}
+        analysis = self.analysis(data["protocolId"], **data.get("runTimeParameterValues", {}))
         run = {
             "id": new_id(),
             "createdAt": stamp(),
@@ -160,7 +162,11 @@ class StandIn:
             "actions": [],
             "errors": [],
             "labwareOffsets": [{"id": new_id(), "createdAt": stamp()} | each for each in offsets],
-            "analysis": self.analysis(data["protocolId"], **data.get("runTimeParameterValues", {})),
+            "runTimeParameters": [
+                {key: each[key] for key in ("variableName", "value", "default")}
+                for each in analysis["runTimeParameters"]
+            ],
+            "analysis": analysis,
             "at": 0,
         }
         self.runs[run["id"]] = run

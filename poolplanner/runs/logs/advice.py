@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from poolplanner.link.advice import NOT_RUN_AGAIN
+from poolplanner.link.shapes import RobotRun
 from poolplanner.runs.record import Record, Stage
 from poolplanner.text import typed
 
@@ -20,6 +22,28 @@ def file_to_run(stage: Stage) -> str | None:
     return next((restart.file for restart in stage.restarts if restart.step == step), None)
 
 
+def was_cut_short(stage: Stage) -> bool:
+    """Whether a run of the stage was stopped, and its pools are not known to be complete."""
+    logs = stage.verification.logs if stage.verification else ()
+    stopped = (
+        stage.restarts or restart_step(stage) or any(log.status != "succeeded" for log in logs)
+    )
+    return bool(stopped) and stage.pipetting != "verified"
+
+
+def repeat_warning(stage: Stage, waiting: RobotRun) -> str | None:
+    """For a run that would repeat steps which the logs show done, as "Run again" does."""
+    if stage.verification is None or waiting.played or waiting.start_step is None:
+        return None
+    resume_at = stage.verification.resume_at
+    if resume_at is not None and waiting.start_step >= resume_at:
+        return None
+    return (
+        f"The run that waits on the robot would do step {waiting.start_step} a second time. Unless "
+        f"the pool plates are empty, do not start it: cancel it in the App. {NOT_RUN_AGAIN}"
+    )
+
+
 def what_next(record: Record, path: Path) -> str | None:
     """None if the open stage has no logs, or is past mending because it has results."""
     stage, run = record.current, typed(path)
@@ -30,6 +54,7 @@ def what_next(record: Record, path: Path) -> str | None:
     if not verification.faulty:
         return f"extract the pools and run the qPCR. Then:\n  {results}"
     unless = "If a run's log is missing, give it to `poolplanner verify`."
+    caution = f" {NOT_RUN_AGAIN}" * was_cut_short(stage)
     if file := file_to_run(stage):
         deck = (
             "leave the plates where they are, take any tip off the pipettes, load full tip racks"
@@ -38,16 +63,17 @@ def what_next(record: Record, path: Path) -> str | None:
         )
         return (
             f"{deck}, and run {typed(path / stage.plan.folder / file)}, unless the robot has run "
-            f"it since. Then give its log:\n  poolplanner verify {run} LOG"
+            f"it since.{caution} Then give its log:\n  poolplanner verify {run} LOG"
         )
     if step := restart_step(stage):
         return (
-            f"go on from step {step}. {unless} If not:\n  poolplanner restart {run} --from {step}"
+            f"go on from step {step}.{caution} {unless} If not:\n"
+            f"  poolplanner restart {run} --from {step}"
         )
     if len(verification.logs) > 1 and any(doubt.kind == "twice" for doubt in verification.doubts):
         unless += " If the stage was begun again on empty plates, verify with --afresh."
     return (
-        f"no restart mends this. {unless} Otherwise run the qPCR; no sample in doubt is cleared "
-        f"by these pools:\n  {results}\nOr plan the stage again, for empty plates:\n"
+        f"no restart mends this.{caution} {unless} Otherwise run the qPCR; no sample in doubt is "
+        f"cleared by these pools:\n  {results}\nOr plan the stage again, for empty plates:\n"
         f"  poolplanner amend {run} --afresh --reason TEXT"
     )

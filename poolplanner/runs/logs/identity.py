@@ -13,8 +13,10 @@ _TITLE = re.compile(r"stage (\d+) \(([B-Z]{5})\)")
 # A protocol logs its title too, and that begins with whatever the run was named.
 STEP_BEGUN = re.compile(rf"Step (\d{{1,9}}): (?!.*{_TITLE.pattern})")
 STEP_DONE = re.compile(r"Step (\d{1,9}) done$")
-_PART = re.compile(r"\), part (\d+) of \d+")
-_RESTART = re.compile(r"\), from step (\d+)")
+# In a file's name, the App puts underscores for some or all of a title's spaces and punctuation.
+_FILED_TITLE = re.compile(r"stage[ _](\d+)[ _][(_]([B-Z]{5})[)_]")
+_PART = re.compile(r"[B-Z]{5}[)_][,_][ _]part[ _](\d+)[ _]of[ _]\d+")
+_RESTART = re.compile(r"[B-Z]{5}[)_][,_][ _]from[ _]step[ _](\d+)")
 
 
 def steps_in(log: RunLog, pattern: re.Pattern[str] = STEP_BEGUN) -> list[int]:
@@ -33,7 +35,8 @@ def names_stage(text: str, plan: StagePlan) -> bool:
 
 def stages_in(log: RunLog) -> list[tuple[int, str]]:
     """A file can be renamed, so its name counts only when its commands name no stage."""
-    return stages_named(*log.comments) or stages_named(log.name)
+    in_name = [(int(number), tag) for number, tag in _FILED_TITLE.findall(log.name)]
+    return stages_named(*log.comments) or in_name
 
 
 def is_of(log: RunLog, record: Record, plan: StagePlan) -> bool:

@@ -50,6 +50,11 @@ def with_logs(
     return record.model_copy(update={"stages": stages}).with_events(*events), files
 
 
+def runs_read(stage: Stage) -> set[str]:
+    """The robot's IDs of the runs whose logs the stage has."""
+    return {log.run_id for log in stage.verification.logs} if stage.verification else set()
+
+
 def _identity(log: RunLog) -> str:
     """Also its file's name. The robot's own text is not trusted with that."""
     return f"{log.run.created_at:%Y%m%d-%H%M%S}-{sha256(ascii(log.run.id).encode())[:8]}"

@@ -8,10 +8,12 @@ from typing import TypedDict
 
 from poolplanner.errors import InputError, Refusal
 from poolplanner.link import client
+from poolplanner.link.advice import NOT_RUN_AGAIN
 from poolplanner.link.client import RobotClient
 from poolplanner.link.connection import Connection, RobotTrouble, Unreachable
 from poolplanner.link.logs import RunLog
 from poolplanner.link.shapes import RobotRun
+from poolplanner.runs.logs.advice import repeat_warning
 from poolplanner.runs.logs.identity import STEP_BEGUN, file_of, names_stage, restart_of
 from poolplanner.runs.progress import Progress
 from poolplanner.runs.record import Record, Stage
@@ -96,9 +98,10 @@ def progress_of(robot: RobotClient, stage: Stage, watched: StageRun) -> RunProgr
     pause = _pause(run.status, next(iter(asked), None), errors[-1] if errors else "")
     where = f"step {at} of {numbers[-1]}" if steps else "before the first step"
     if run.ended:
-        text = f"The run has {run.status}."
+        cut_short = run.played and run.status != "succeeded"
+        text = f"The run has {run.status}." + f" {NOT_RUN_AGAIN}" * cut_short
     elif run.status == "idle":
-        text = "Waiting for a person to start the run in the App."
+        text = repeat_warning(stage, run) or "Waiting for a person to start the run in the App."
     elif pause:
         text = f"Paused, {where}: {pause}"
     else:

@@ -9,6 +9,8 @@ from poolplanner.commands.check import check
 from poolplanner.commands.restart import restart
 from poolplanner.commands.send import send
 from poolplanner.commands.verify import robot_progress, verify
+from poolplanner.link.advice import NOT_RUN_AGAIN
+from poolplanner.runs.logs.advice import was_cut_short
 from poolplanner.runs.progress import Progress
 from poolplanner.text import count
 from poolplanner.web.forms import TROUBLE, Form
@@ -20,6 +22,11 @@ routes = Blueprint("robot", __name__)
 
 Said = tuple[str, list[str], str]
 """A notice's title, lines and style."""
+
+
+@routes.app_context_processor
+def _after_a_stop() -> dict[str, object]:
+    return {"not_run_again": NOT_RUN_AGAIN, "was_cut_short": was_cut_short}
 
 
 def _send(run: Run, form: Form, progress: Progress) -> Said:
@@ -57,8 +64,10 @@ def _restart(run: Run, form: Form, progress: Progress) -> Said:
     run.refuse_edited()
     form.needed("step")
     step = form.whole("step") or 0
-    restart(run.path, step=step, progress=progress)
-    return f"A protocol from step {step} is written and proved", [], "done"
+    notes = restart(run.path, step=step, progress=progress)["notes"]
+    # The page itself warns of "Run again", for as long as that matters.
+    cautions = [note for note in notes if note != NOT_RUN_AGAIN]
+    return f"A protocol from step {step} is written and proved", cautions, "done"
 
 
 def _prove(run: Run, _: Form, progress: Progress) -> Said:
