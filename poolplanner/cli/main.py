@@ -19,6 +19,7 @@ from poolplanner.cli import (
     survey_design,
 )
 from poolplanner.cli.console import say
+from poolplanner.cli.paths import expanding_paths
 from poolplanner.errors import PoolplannerError
 
 app = typer.Typer(
@@ -50,11 +51,11 @@ for command in (
     read.read,
     practice.rehearse,
 ):
-    app.command()(command)
-survey.command("design")(survey_design.design)
-survey.command("plan")(plan.survey_plan)
+    app.command()(expanding_paths(command))
+survey.command("design")(expanding_paths(survey_design.design))
+survey.command("plan")(expanding_paths(plan.survey_plan))
 for shared in (run.results, run.status, run.undo, amend.amend, robot.send, robot.verify):
-    survey.command(hidden=True)(shared)
+    survey.command(hidden=True)(expanding_paths(shared))
 app.add_typer(survey, name="survey")
 
 
@@ -81,7 +82,8 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(arguments, prog_name="poolplanner")
+        # Typer would expand every argument, even a reason or the name of a file that exists.
+        app(arguments, prog_name="poolplanner", windows_expand_args=False)
     except PoolplannerError as error:
         say(f"Error: {error}", "red", stderr=True)
         sys.exit(error.exit_code)

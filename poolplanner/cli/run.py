@@ -1,6 +1,5 @@
 """The commands that carry a run on: `results`, `status` and `undo`."""
 
-from fnmatch import fnmatch
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -18,6 +17,7 @@ from poolplanner.cli.bench_options import (
 )
 from poolplanner.cli.console import print_json, progress, say, say_next
 from poolplanner.cli.options import Json
+from poolplanner.cli.paths import expanded as expanded
 from poolplanner.cli.summaries import (
     say_notes,
     say_outcomes,
@@ -84,7 +84,7 @@ def results(
     from poolplanner.runs.intake.reading_rules import AssayOptions
 
     request = Request(
-        files=expanded(files or []),
+        files=files or [],
         plates=plate or (),
         overrides=_pairs("--override", override, "D2=inconclusive"),
         reason=reason,
@@ -161,12 +161,3 @@ def _pairs(option: str, given: list[str] | None, example: str) -> dict[str, str]
         if pairs.setdefault(key, value) != value:
             raise InputError(f"{option} gives {key} twice. Keep one.")
     return pairs
-
-
-def expanded(files: list[Path]) -> list[Path]:
-    """Windows shells pass `*.csv` on as it is."""
-    found = []
-    for file in files:
-        beside = sorted(file.parent.glob("*")) if "*" in file.name else []
-        found += [path for path in beside if fnmatch(path.name, file.name)] or [file]
-    return found
