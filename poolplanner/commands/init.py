@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from poolplanner.disk import patiently
 from poolplanner.errors import Refusal
 from poolplanner.rendering import bundled_text
 from poolplanner.runs.journal import explain
@@ -13,10 +14,10 @@ def init(file: str | Path = "lab.toml") -> Path:
     if path.exists():
         raise Refusal(f"{path} already exists, and is left as it is. Edit it, or name a new file.")
     try:
-        with path.open("x", encoding="utf-8") as lab_file:
+        with patiently(path.open, "x", encoding="utf-8") as lab_file:
             lab_file.write(bundled_text("lab.toml"))
     except OSError as error:
         if not isinstance(error, FileExistsError) and path.is_file():
-            path.unlink()
+            patiently(path.unlink)
         raise Refusal(explain(error, path.parent)) from None
     return path

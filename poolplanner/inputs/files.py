@@ -7,9 +7,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from poolplanner.disk import excess, patiently
 from poolplanner.errors import InputError
 from poolplanner.inputs import limits
 from poolplanner.inputs.words import quoted
+from poolplanner.text import count
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -34,17 +36,22 @@ class Decoded(NamedTuple):
 
 
 def read_bytes(path: Path) -> bytes:
+    # Windows reports a folder as a file that may not be opened.
+    if os.path.isdir(path):  # noqa: PTH112 - unlike Path.is_dir, it never raises
+        raise InputError(f"{path} is a folder. Name a file in it.")
     try:
-        with path.open("rb") as file:
+        with patiently(path.open, "rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
     except FileNotFoundError:
+        if over := excess(path):
+            raise InputError(
+                f"The path {path.absolute()} is {count(over, 'character')} too long for Windows. "
+                "Move the file to a folder nearer the top of the drive."
+            ) from None
         raise InputError(
             f"There is no file {path}. Check the name, and put it in quotes if it has spaces."
         ) from None
-    except (PermissionError, IsADirectoryError):
-        # Windows reports a folder as a file that may not be opened.
-        if os.path.isdir(path):  # noqa: PTH112 - unlike Path.is_dir, it never raises
-            raise InputError(f"{path} is a folder. Name a file in it.") from None
+    except PermissionError:
         raise InputError(
             f"{path} cannot be opened. If it is open in Excel or another program, close it there; "
             "otherwise check that you are allowed to read it."

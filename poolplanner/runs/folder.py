@@ -1,19 +1,23 @@
 """Opening a run folder: for reading, or locked for a change."""
 
 import hashlib
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 
+from poolplanner.disk import LONGEST_PATH, excess, patiently, remove_folder
 from poolplanner.errors import InputError, Refusal
 from poolplanner.runs import journal
 from poolplanner.runs.record import RECORD, Record, parse_record
+from poolplanner.text import count
 
 LOCK = ".lock"
 _LOCK_WAIT_S = 2
+LONGEST_WITHIN = 80
+"""The longest path below a run's folder: a set-up file of a stage that was withdrawn."""
+_LONGEST_RUN = LONGEST_PATH - 1 - LONGEST_WITHIN
 
 
 _seen: ContextVar[str | None] = ContextVar("seen", default=None)
@@ -72,6 +76,12 @@ def change_run(path: Path, *job: object) -> Iterator[LockedRun]:
 @contextmanager
 def new_run(path: Path, *job: object) -> Iterator[LockedRun]:
     """A folder that holds no run. If nothing is saved, whatever was created is removed."""
+    if over := excess(path, _LONGEST_RUN):
+        raise InputError(
+            f"The path of {path.absolute()} is {count(over, 'character')} too long: Windows has "
+            f"room for a run's files only if it is {_LONGEST_RUN} or fewer. Give the run a shorter "
+            "name, or keep runs in a folder nearer the top of the drive."
+        )
     if path.exists() and not path.is_dir():
         raise InputError(f"{path} is a file. Name a new folder for the run.")
     created = [folder for folder in (path, *path.parents) if not folder.exists()]
@@ -94,9 +104,9 @@ def new_run(path: Path, *job: object) -> Iterator[LockedRun]:
     finally:
         unsaved = not (path / RECORD).exists() and not (path / journal.JOURNAL).exists()
         if unsaved and mine:
-            shutil.rmtree(path / journal.STAGING, ignore_errors=True)
+            remove_folder(path / journal.STAGING)
             with suppress(OSError):
-                (path / LOCK).unlink()
+                patiently((path / LOCK).unlink)
         if unsaved:
             _remove_empty(created)
 
@@ -128,7 +138,7 @@ def _load(path: Path) -> Record:
 
 def _record_bytes(path: Path) -> bytes:
     try:
-        return (path / RECORD).read_bytes()
+        return patiently((path / RECORD).read_bytes)
     except (FileNotFoundError, NotADirectoryError):
         raise _not_a_run(path) from None
     except OSError as error:
@@ -136,6 +146,11 @@ def _record_bytes(path: Path) -> bytes:
 
 
 def _not_a_run(path: Path) -> InputError:
+    if over := excess(path / RECORD):
+        return InputError(
+            f"The path {path.absolute() / RECORD} is {count(over, 'character')} too long for "
+            "Windows. Move the run's folder nearer the top of the drive."
+        )
     above = next((folder for folder in path.parents[:2] if (folder / RECORD).is_file()), None)
     if above and path.exists():
         return InputError(f"{path} is inside a run. Name the run's own folder: {above}")
@@ -149,4 +164,4 @@ def _remove_empty(folders: list[Path]) -> None:
     with suppress(OSError):
         for folder in folders:
             if folder.exists():
-                folder.rmdir()
+                patiently(folder.rmdir)

@@ -13,7 +13,9 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from poolplanner.disk import LONGEST_FOLDER, excess, patiently, remove_folder
 from poolplanner.errors import Refusal
+from poolplanner.text import count
 
 Changes = Mapping[str, bytes | None]
 """New contents by path within the folder, in the order in which they appear. None deletes."""
@@ -28,19 +30,18 @@ def commit(folder: Path, changes: Changes, job: str) -> None:
     staging, journal = folder / STAGING, folder / JOURNAL
     entries = [(path, data is not None) for path, data in changes.items()]
     try:
-        shutil.rmtree(staging, ignore_errors=True)
-        staging.mkdir()
+        patiently(_make_afresh, staging)
         for number, (path, data) in enumerate(changes.items()):
             if (folder / path).exists():
                 # Opening for writing fails now, not half-way, if Excel holds the file.
-                with (folder / path).open("r+b") as old:
+                with patiently((folder / path).open, "r+b") as old:
                     _write(staging / f"{number}.old", old.read())
             if data is not None:
                 _write(staging / f"{number}.new", data)
         _write(staging / _INDEX, json.dumps({"job": job, "entries": entries}).encode())
-        staging.replace(journal)
+        patiently(staging.replace, journal)
     except OSError as error:
-        shutil.rmtree(staging, ignore_errors=True)
+        remove_folder(staging)
         raise Refusal(f"{explain(error, folder)} Nothing was changed.") from None
     try:
         _apply(folder, entries)
@@ -55,11 +56,11 @@ def commit(folder: Path, changes: Changes, job: str) -> None:
 
 def recover(folder: Path) -> str | None:
     """Finish a commit that was cut short, and return its job."""
-    shutil.rmtree(folder / STAGING, ignore_errors=True)
+    remove_folder(folder / STAGING)
     if not (folder / JOURNAL).exists():
         return None
     try:
-        index = json.loads((folder / JOURNAL / _INDEX).read_bytes())
+        index = json.loads(patiently((folder / JOURNAL / _INDEX).read_bytes))
         _apply(folder, index["entries"])
     except OSError as error:
         raise _unfinished(error, folder) from None
@@ -76,6 +77,12 @@ def explain(error: OSError, folder: Path) -> str:
             f"{file} cannot be written: it is open in another program, such as Excel, or it is "
             "read-only. Close it, and run the command again."
         )
+    # Windows reports a path that is too long as one that is missing.
+    if over := excess(file) or excess(file, LONGEST_FOLDER) * (not file.suffix):
+        return (
+            f"The path {file} is {count(over, 'character')} too long for Windows. Move {folder} "
+            "nearer the top of the drive, or shorten its name, and run the command again."
+        )
     return f"{file} cannot be written ({error.strerror}). Mend that, and run the command again."
 
 
@@ -83,8 +90,14 @@ def _unfinished(error: OSError, folder: Path) -> Refusal:
     return Refusal(f"{explain(error, folder)} The last change is safe, and will then be finished.")
 
 
+def _make_afresh(directory: Path) -> None:
+    if directory.exists():
+        shutil.rmtree(directory)
+    directory.mkdir()
+
+
 def _write(path: Path, data: bytes) -> None:
-    with path.open("wb") as file:
+    with patiently(path.open, "wb") as file:
         file.write(data)
         file.flush()
         os.fsync(file.fileno())
@@ -94,11 +107,11 @@ def _apply(folder: Path, entries: Sequence[tuple[str, bool]]) -> None:
     for number, (path, is_written) in enumerate(entries):
         new, target = folder / JOURNAL / f"{number}.new", folder / path
         if not is_written:
-            target.unlink(missing_ok=True)
+            patiently(target.unlink, missing_ok=True)
             _prune(target.parent, folder)
         elif new.exists():
-            target.parent.mkdir(parents=True, exist_ok=True)
-            new.replace(target)
+            patiently(target.parent.mkdir, parents=True, exist_ok=True)
+            patiently(new.replace, target)
 
 
 def _revert(folder: Path, entries: Sequence[tuple[str, bool]]) -> None:
@@ -107,25 +120,27 @@ def _revert(folder: Path, entries: Sequence[tuple[str, bool]]) -> None:
         new, old = (folder / JOURNAL / f"{number}.{age}" for age in ("new", "old"))
         target = folder / path
         if is_written and not new.exists():
-            target.replace(new)
+            patiently(target.replace, new)
         if old.exists() and not target.exists():
-            target.parent.mkdir(parents=True, exist_ok=True)
-            old.replace(target)
+            patiently(target.parent.mkdir, parents=True, exist_ok=True)
+            patiently(old.replace, target)
         _prune(target.parent, folder)
-    (folder / JOURNAL).replace(folder / STAGING)
-    shutil.rmtree(folder / STAGING, ignore_errors=True)
+    patiently((folder / JOURNAL).replace, folder / STAGING)
+    remove_folder(folder / STAGING)
 
 
 def _discard(folder: Path) -> None:
     # A journal that stays is applied again, to no effect.
     with suppress(OSError):
-        (folder / JOURNAL).replace(folder / STAGING)
-    shutil.rmtree(folder / STAGING, ignore_errors=True)
+        patiently((folder / JOURNAL).replace, folder / STAGING)
+    remove_folder(folder / STAGING)
 
 
 def _prune(directory: Path, folder: Path) -> None:
     with suppress(OSError):
         while directory != folder:
             if directory.exists():
-                directory.rmdir()
+                if any(directory.iterdir()):
+                    return
+                patiently(directory.rmdir)
             directory = directory.parent

@@ -3,12 +3,13 @@
 import re
 import secrets
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
+from poolplanner.disk import patiently
 from poolplanner.errors import InputError, Refusal
 from poolplanner.inputs.files import decode, read_bytes
 from poolplanner.inputs.lab_file.keys import LabKeys
@@ -16,6 +17,7 @@ from poolplanner.inputs.lab_file.reader import read_lab, read_lab_keys
 from poolplanner.lab.presets import DEFAULT_ASSAY, preset_assays
 from poolplanner.lab.settings import Lab
 from poolplanner.rendering import bundled_text
+from poolplanner.runs.journal import explain
 from poolplanner.runs.planning.choices import DEFAULT_MAX_POOL
 from poolplanner.web.fields import Field
 from poolplanner.web.forms import Form, percent_text
@@ -166,14 +168,18 @@ def lab_in(text: str, path: Path) -> Lab:
 def save(text: str, path: Path) -> None:
     lab_in(text, path)
     with _beside(path, text) as trial:
-        trial.replace(path)
+        try:
+            patiently(trial.replace, path)
+        except OSError as error:
+            raise Refusal(f"{explain(error, path.parent)} Nothing was saved.") from None
 
 
 @contextmanager
 def _beside(path: Path, text: str) -> Iterator[Path]:
     trial = path.with_name(f".lab-{secrets.token_hex(4)}.toml")
     try:
-        trial.write_text(text, encoding="utf-8")
+        patiently(trial.write_text, text, encoding="utf-8")
         yield trial
     finally:
-        trial.unlink(missing_ok=True)
+        with suppress(OSError):
+            patiently(trial.unlink, missing_ok=True)

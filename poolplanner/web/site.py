@@ -13,6 +13,7 @@ from typing import cast
 from flask import abort, current_app, redirect, request, url_for
 from werkzeug.wrappers import Response
 
+from poolplanner.disk import patiently, with_room
 from poolplanner.errors import Refusal
 from poolplanner.inputs.lab_file.reader import read_lab
 from poolplanner.lab.settings import Lab
@@ -27,6 +28,8 @@ from poolplanner.web.uploads import Uploads
 NEW_RUN = ""
 """The subject of work on a run that has no folder yet."""
 _NOTICES_KEPT = 50
+_LONGEST_UPLOAD = 132
+"""Its token and its name, with their separators."""
 
 _parse = lru_cache(maxsize=4)(parse_record)
 
@@ -78,7 +81,8 @@ class Site:
     def __init__(self, folder: Path) -> None:
         self.folder = folder.resolve()
         self.lab_path = self.folder / "lab.toml"
-        self.uploads = Uploads(self.folder / ".uploads")
+        # An upload cannot be given a shorter name, which may tell its plate or its target.
+        self.uploads = Uploads(with_room(self.folder / ".uploads", _LONGEST_UPLOAD))
         self.doing: dict[str, str] = {}
         self.notices: dict[str, Notice] = {}
         self._turns: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
@@ -109,7 +113,7 @@ class Site:
         path = self.folder / name
         if (path / JOURNAL).exists():
             read_run(path)  # Finishes a change that was cut short.
-        return Run(path, (path / RECORD).read_bytes())
+        return Run(path, patiently((path / RECORD).read_bytes))
 
     def free_name(self, stem: str, suffix: str = "") -> str:
         names = (f"{stem}{f'-{number}' * (number > 1)}{suffix}" for number in range(1, 10**6))

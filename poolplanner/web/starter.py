@@ -5,11 +5,13 @@ import shlex
 import sys
 from pathlib import Path
 
+from poolplanner.disk import patiently
+
 
 def write_starter(folder: Path) -> Path:
     name, text = starter(sys.executable, windows=os.name == "nt")
     path = folder / name
-    path.write_bytes(text.encode("utf-8"))
+    patiently(path.write_bytes, text.encode("utf-8"))
     path.chmod(0o755)
     return path
 

@@ -13,6 +13,7 @@ from poolplanner.assay.overrides import read_overrides, refuse_blind_negatives
 from poolplanner.assay.plates import Arrival
 from poolplanner.assay.positions import positions_in
 from poolplanner.assay.sightings import sightings_in, strangers_in
+from poolplanner.disk import short_name
 from poolplanner.errors import InputError, PoolplannerError, Refusal
 from poolplanner.inputs.exports.reader import read_export
 from poolplanner.lab.readings import Export
@@ -26,6 +27,7 @@ from poolplanner.text import count, listing
 _UNSAFE_IN_A_FILE_NAME = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*\ud800-\udfff]')
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 _LONGEST_STEM = 100
+_LONGEST_SUFFIX = 9
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,8 @@ def _receive(record: Record, delivery: Delivery) -> tuple[Results, dict[str, byt
         )
         name = free_name(given_name, [other.name for other in received])
         received.append(file.model_copy(update={"name": name}))
-        kept[name] = data
+        # The record has the whole name, since it may tell the file's target.
+        kept[short_name(name)] = data
         seen = sightings_in(labelled, plate, positions, record.lab.assay)
         sightings += seen
         arrivals[plate].append(Arrival(name, export, positions, [each.place.well for each in seen]))
@@ -162,9 +165,15 @@ def _read(record: Record, name: str, data: bytes) -> Export:
 def free_name(name: str, taken: Sequence[str]) -> str:
     """A name that every system accepts, since run folders travel."""
     safe = PurePath(_UNSAFE_IN_A_FILE_NAME.sub("_", name).rstrip(". ") or "export")
-    stem = "_" * bool(_WINDOWS_DEVICE.fullmatch(safe.name)) + safe.stem[:_LONGEST_STEM]
-    candidate, copy = stem + safe.suffix, 1
-    while candidate.casefold() in map(str.casefold, taken):
+    # In "Run 3.5 of Monday", what follows the dot is no file type.
+    suffix = safe.suffix if len(safe.suffix) <= _LONGEST_SUFFIX else ""
+    stem = safe.name.removesuffix(suffix)[:_LONGEST_STEM]
+    stem = "_" * bool(_WINDOWS_DEVICE.fullmatch(safe.name)) + (
+        stem if suffix else stem.rstrip(". ")
+    )
+    candidate, copy = stem + suffix, 1
+    used = {spelling.casefold() for other in taken for spelling in (other, short_name(other))}
+    while not used.isdisjoint((candidate.casefold(), short_name(candidate).casefold())):
         copy += 1
-        candidate = f"{stem} ({copy}){safe.suffix}"
+        candidate = f"{stem} ({copy}){suffix}"
     return candidate

@@ -8,6 +8,7 @@ from flask import Blueprint, abort, send_file
 from werkzeug.wrappers import Response
 
 from poolplanner.commands.check import check
+from poolplanner.disk import patiently, short_name
 from poolplanner.errors import Refusal
 from poolplanner.reports.run_report import run_report
 from poolplanner.reports.sheets import calls_csv
@@ -44,15 +45,22 @@ def of_stage(name: str, tag: str, file: str) -> Response:
     hashes = stage.proof.hashes | {restart.file: restart.sha256 for restart in stage.restarts}
     exports = [f"results/{each.name}" for each in stage.results.files]
     is_setup = PurePosixPath(file).parent.name == "qpcr-setup"
-    path = (run.path / stage.plan.folder / file).resolve() if file.isprintable() else run.path
+    on_disk = _kept_export(run, stage, file) if file in exports else file
+    path = (run.path / stage.plan.folder / on_disk).resolve() if file.isprintable() else run.path
     within = run.path.resolve() / stage.plan.folder / PurePosixPath(file).parent.name
     is_named = is_setup or file in (*_SHEETS, *hashes, *exports)
     if not is_named or path.parent != within or not path.is_file():
         abort(404)
-    data = path.read_bytes()
+    data = patiently(path.read_bytes)
     if file in hashes:
         _refuse_unless_ready(run, stage, file, is_proved=sha256(data) == hashes[file])
     return _sent(data, f"{name}-{stage.plan.folder}-{path.name}", shown=file == "map.html")
+
+
+def _kept_export(run: Run, stage: Stage, file: str) -> str:
+    """Older run folders keep an export under its whole name, however long."""
+    short = f"results/{short_name(file.removeprefix('results/'))}"
+    return short if (run.path / stage.plan.folder / short).is_file() else file
 
 
 def _refuse_unless_ready(run: Run, stage: Stage, file: str, *, is_proved: bool) -> None:
@@ -80,7 +88,7 @@ def dye_test(name: str) -> Response:
     with site().changing(run) as progress, ZipFile(archive, "w") as packed:
         sheet = run.path / str(check(run.path, dye=True, progress=progress)["dye_test"])
         for file in (sheet, sheet.with_suffix(".py")):
-            packed.write(file, file.name)
+            patiently(packed.write, file, file.name)
     return _sent(archive.getvalue(), f"{name}-dye-test.zip", shown=False)
 
 

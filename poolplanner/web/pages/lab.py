@@ -6,7 +6,9 @@ from dataclasses import replace
 from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
+from poolplanner.disk import patiently, remove_folder, short_name
 from poolplanner.errors import Refusal
+from poolplanner.inputs.files import read_bytes
 from poolplanner.inputs.lab_file.hardware import holds_liquid
 from poolplanner.lab.catalogue import labware_names
 from poolplanner.lab.settings import Lab
@@ -40,7 +42,8 @@ def show() -> ResponseReturnValue:
 @routes.post("/lab/set-aside")
 def set_aside() -> ResponseReturnValue:
     if site().lab_file and Form.sent().raw("seen") == _digest():
-        site().lab_path.rename(site().folder / site().free_name("lab-set-aside", ".toml"))
+        aside = site().folder / site().free_name("lab-set-aside", ".toml")
+        patiently(site().lab_path.rename, aside)
     return redirect(url_for("lab.show"), 303)
 
 
@@ -87,20 +90,20 @@ def _text(form: Form) -> str:
 
 
 def _digest() -> str:
-    return sha256(file.read_bytes()) if (file := site().lab_file) else ""
+    return sha256(patiently(file.read_bytes)) if (file := site().lab_file) else ""
 
 
 def _take_labware(form: Form) -> None:
     """A definition goes beside the lab file, where the menus find it."""
     tokens = form.values.poplist("file")
     for given in site().uploads.paths(tokens):
-        kept = site().folder / given.name
+        kept = site().folder / short_name(given.name)
         if given.suffix.lower() != ".json" or given.name.startswith("."):
             raise FieldError("files", f"{given.name} is not a labware definition's .json file.")
-        if kept.exists() and kept.read_bytes() != given.read_bytes():
+        if kept.exists() and read_bytes(kept) != read_bytes(given):
             raise FieldError("files", f"The folder has another {given.name}. Rename this one.")
-        given.replace(kept)
-        given.parent.rmdir()
+        patiently(given.replace, kept)
+        remove_folder(given.parent)
         form.values[f"{'pools' if form.raw('own_for') == 'pools' else 'samples'}.labware"] = (
             kept.name
         )
