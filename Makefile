@@ -8,7 +8,7 @@ BIN = $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 RUN = .venv/$(BIN)/
 PIP = -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint install-check versions protocols
+.PHONY: demo test lint install-check against-release versions protocols
 
 demo: .venv/product
 	$(RUN)poolplanner demo
@@ -25,6 +25,11 @@ lint: .venv/tools
 # The demo from a wheel, outside the checkout, so that a file left out of the wheel is noticed.
 install-check:
 	$(SUPPORTED_PYTHON) -m simulations.install_check
+
+# What today's code does otherwise than the last release. Choose another with RELEASE=<commit>.
+against-release: .venv/product
+	$(RUN)python -m simulations.against_release $(if $(RELEASE),--release $(RELEASE)) \
+		$(if $(CANDIDATE),--candidate $(CANDIDATE)) $(if $(ONLY),--only "$(ONLY)")
 
 versions: .venv/product .venv-opentrons-8.0.0/ready .venv-opentrons-8.8.2/ready .venv-opentrons-9.0.0/ready .venv-opentrons-10.1.0/ready
 	$(RUN)python -m simulations.versions $(patsubst %/ready,%/$(BIN)/python,$(filter %/ready,$^))
