@@ -68,7 +68,7 @@ def check(
             folder.save(record, {**papers, **run_documents(record), **changes})
         elif pdf or changes:
             folder.save(record, {**(proof_documents(record, pdf=True) if pdf else {}), **changes})
-        summary = check_summary(stage.model_copy(update={"proof": proof}))
+        summary = check_summary(stage.model_copy(update={"proof": proof}), record.lab)
         return {
             **summary,
             "next": status_of(record, folder.path)["next"],

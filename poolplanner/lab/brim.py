@@ -1,4 +1,4 @@
-"""When a well spills: what it holds at its brim, less what a tip in it pushes aside."""
+"""How full a well may be: below its brim with a tip in it, and below the pipette itself."""
 
 import math
 from collections.abc import Mapping
@@ -6,10 +6,12 @@ from functools import cache
 from typing import Any
 
 from poolplanner.lab.catalogue import labware_definition, labware_names, newest_definition
-from poolplanner.lab.hardware import Robot
-from poolplanner.lab.labware import Labware
+from poolplanner.lab.hardware import Pipette, Robot, Vessels
+from poolplanner.lab.labware import Labware, WellShape
+from poolplanner.lab.reach import pipettes_for
 
-NOZZLE_IN_TIP_MM = 12
+_COLLAR_LENGTH_MM = 12
+"""The part of a tip that sits on the nozzle, and that liquid must not reach."""
 _TIP_END_MM = 1.0
 _FREEBOARD_MM = 1.0
 
@@ -53,29 +55,46 @@ def displaced_ul(length_mm: float, width_mm: float, immersed_mm: float) -> float
 
 
 def below_brim_ul(labware: Labware, height_mm: float, robot: Robot) -> float:
-    """The most that stays clear of the brim with a tip at `height_mm` above the bottom."""
-    shape = labware.shape
-    brim = _least_brim_ul(labware.custom) if labware.custom else _known_brim_ul(labware.name)
-    racks = [labware_definition(pipette.tips) for pipette in robot.pipettes]
-    displaced = max(
-        displaced_ul(
-            rack["parameters"]["tipLength"] - NOZZLE_IN_TIP_MM,
-            rack["wells"]["A1"]["diameter"],
-            shape.depth_mm - height_mm,
-        )
-        for rack in racks
+    """The most that stays clear of every well's brim, with a tip `height_mm` above the bottom."""
+    brims = _brims(labware) if labware.custom else _known_brims(labware.name)
+    return min(
+        brim
+        - displaced_ul(_dry_length_mm(pipette), _collar_mm(pipette), shape.depth_mm - height_mm)
+        - _FREEBOARD_MM * shape.area_mm2
+        for shape, brim in brims
+        for pipette in robot.pipettes
     )
-    return brim - displaced - _FREEBOARD_MM * shape.area_mm2
 
 
-def _least_brim_ul(definition: Mapping[str, Any]) -> float:
-    alike = {
-        (facts.get("geometryDefinitionId"), facts["totalLiquidVolume"]): well
-        for well, facts in definition["wells"].items()
-    }
-    return min(brim_ul(definition, well) for well in alike.values())
+def below_pipette_ul(vessels: Vessels, robot: Robot) -> float:
+    """The most liquid that stays below the pipette. One that dips in carries it everywhere."""
+    tip_mm = min(map(_dry_length_mm, pipettes_for(vessels, robot)))
+    return min(
+        shape.capacity_ul - (shape.depth_mm - vessels.height_mm - tip_mm) * shape.area_mm2
+        for shape in vessels.labware.shapes.values()
+    )
+
+
+def most_loaded_ul(samples: Vessels, robot: Robot) -> int:
+    """The largest `loaded_ul` that fits its well with a tip in it, and keeps the pipette dry."""
+    shape = samples.labware.shape
+    tip_height_mm = max(samples.height_mm, shape.lowest_surface_mm(shape.capacity_ul / 2))
+    brim = below_brim_ul(samples.labware, tip_height_mm, robot)
+    return math.floor(min(shape.capacity_ul, brim, below_pipette_ul(samples, robot)))
+
+
+def _dry_length_mm(pipette: Pipette) -> float:
+    return float(labware_definition(pipette.tips)["parameters"]["tipLength"] - _COLLAR_LENGTH_MM)
+
+
+def _collar_mm(pipette: Pipette) -> float:
+    return float(labware_definition(pipette.tips)["wells"]["A1"]["diameter"])
+
+
+def _brims(labware: Labware) -> list[tuple[WellShape, float]]:
+    return [(shape, brim_ul(labware.definition, well)) for well, shape in labware.shapes.items()]
 
 
 @cache
-def _known_brim_ul(name: str) -> float:
-    return _least_brim_ul(labware_definition(name))
+def _known_brims(name: str) -> list[tuple[WellShape, float]]:
+    return _brims(Labware.of(labware_definition(name)))

@@ -33,6 +33,7 @@ PIPETTES = {
     },
 }
 """For each robot, a pipette's name in a protocol and its name in Opentrons' data."""
+_DATA_NAMES = PIPETTES["ot2"] | PIPETTES["flex"]
 
 # Below this a Flex 50 µL pipette needs its low-volume mode, which the protocols do not use.
 _FLEX_SMALLEST_UL = 5
@@ -46,6 +47,10 @@ class PipetteFacts:
     max_ul: float
     max_flow_ul_s: float
     tip_racks: tuple[str, ...]
+
+    @property
+    def filter_tips(self) -> list[str]:
+        return [rack for rack in self.tip_racks if "filter" in rack]
 
 
 def _data() -> Path:
@@ -79,8 +84,21 @@ def newest_definition(name: str) -> dict[str, Any]:
     return definition
 
 
+def holds_liquid(name: str) -> bool:
+    definition = labware_definition(name)
+    return (
+        definition["metadata"]["displayCategory"]
+        in ("wellPlate", "tubeRack", "aluminumBlock", "reservoir")
+        and "adapter" not in definition.get("allowedRoles", ())
+        and "stackingOnly" not in definition["parameters"].get("quirks", ())
+        and any(well["depth"] for well in definition["wells"].values())
+    )
+
+
 @cache
-def pipette_facts(data_name: str) -> PipetteFacts:
+def pipette_facts(name: str) -> PipetteFacts:
+    """By either of its names."""
+    data_name = _DATA_NAMES.get(name, name)
     file = _data() / "pipette/definitions/1/pipetteNameSpecs.json"
     spec = json.loads(file.read_bytes())[data_name]
     on_flex = data_name.endswith("flex")
@@ -102,3 +120,28 @@ def _flex_top_speed(spec: dict[str, Any]) -> float:
     tips = json.loads(newest.read_bytes())["supportedTips"]
     # The 1000 µL pipettes also list 20 µL tips, for which they have no racks.
     return float(min(tip["uiMaxFlowRate"] for size, tip in tips.items() if size != "t20"))
+
+
+@cache
+def tip_overlap_mm(name: str, rack: str) -> float:
+    """How far the nozzle goes into one of these tips: the most of any model of that pipette."""
+    file = _data() / "pipette/definitions/1/pipetteModelSpecs.json"
+    models = json.loads(file.read_bytes())["config"].values()
+    overlaps = (model["tipOverlap"] for model in models if model["name"] == _DATA_NAMES[name])
+    return float(max(own.get(f"opentrons/{rack}/1", own["default"]) for own in overlaps))
+
+
+@cache
+def tip_length_mm(name: str, rack: str) -> float:
+    """From the end of the nozzle to the end of a mounted tip."""
+    return float(labware_definition(rack)["parameters"]["tipLength"] - tip_overlap_mm(name, rack))
+
+
+def pipettes_with_tips(model: str, channels: int) -> list[tuple[str, str]]:
+    """Each pipette of a robot, with each rack of filter tips that it takes."""
+    return [
+        (name, rack)
+        for name in PIPETTES[model]
+        if pipette_facts(name).channels == channels
+        for rack in pipette_facts(name).filter_tips
+    ]

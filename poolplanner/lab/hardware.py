@@ -15,7 +15,13 @@ LEAST_FROM_ABOVE_UL = 50
 """The smallest share that may be dispensed in mid-air. A drop of 10 to 16 µL can stay hanging."""
 DROP_REACH_MM = 2
 """From this close to the liquid or the well's bottom, a drop touches and leaves the tip."""
-SUBMERGE_MM = 5.0
+BOTTOM_MM = 1.0
+"""The height of a tip that is at the bottom."""
+BODY_WIDTH_MM = 11.0
+"""Of a 1-channel pipette, above its tip. Opentrons publishes no figure. This one lets it into the
+14 and 15 mm tubes that labs put it into, and keeps it out of tubes of 12 mm and less."""
+LEAST_BODY_WIDTH_MM = 5
+"""No pipette is slimmer than the collar of its tip."""
 
 
 class Pipette(Model):
@@ -38,6 +44,7 @@ class Robot(Model):
     trash_tips: int
     trash: Literal["bin", "chute"] = "bin"
     sense_liquid: bool = False
+    body_width_mm: float = BODY_WIDTH_MM
 
     @property
     def pipettes(self) -> list[Pipette]:
@@ -60,14 +67,14 @@ class Vessels(Model):
     labware: Labware
     dead_ul: float
     height_mm: float
+    """The lowest that a tip goes: the lab's choice, or else as low as the pipette safely can."""
 
 
 class SampleVessels(Vessels):
     loaded_ul: float
     draw_ul: float
     submerge_mm: float | None = None
-    """How far a tip goes below the surface of the least volume. With None it goes to the bottom:
-    the first release did, so its runs never had to be exact about `loaded_ul`."""
+    """How far a tip goes below the surface of the least volume. With None it goes to the bottom."""
 
 
 class PoolVessels(Vessels):

@@ -8,6 +8,7 @@ from poolplanner.lab.assay import Assay, ControlRole
 from poolplanner.lab.hardware import Pipetting, PoolVessels, Robot, SampleVessels
 from poolplanner.lab.link import Link
 from poolplanner.lab.model import Model
+from poolplanner.lab.reach import eight_reaches
 from poolplanner.lab.readings import ExportHints
 from poolplanner.lab.wells import PLATE_96, PLATE_384, Grid
 from poolplanner.text import letters_and_digits
@@ -79,9 +80,9 @@ class Lab(Model):
 
     @property
     def eight_reaches_pools(self) -> bool:
-        return self.robot.eight is not None and self.pools.labware.fits_eight
+        return eight_reaches(self.pools, self.robot)
 
     @property
     def eight_reaches_samples(self) -> bool:
         """It must reach the pools too, or it has nowhere to take them."""
-        return self.eight_reaches_pools and self.samples.labware.fits_eight
+        return self.eight_reaches_pools and eight_reaches(self.samples, self.robot)

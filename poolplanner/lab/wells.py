@@ -48,6 +48,8 @@ class Grid:
 
     rows: int
     columns: int
+    absent: frozenset[str] = frozenset()
+    """Positions without a well, as in a rack for tubes of two sizes."""
 
     def __contains__(self, well: str) -> bool:
         return row_of(well) < self.rows and column_of(well) < self.columns

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from poolplanner.lab.hardware import BODY_WIDTH_MM, RobotModel
 from poolplanner.lab.wells import Place
 
 Mixture = Mapping[str, float]
@@ -39,6 +40,13 @@ class Bench:
     """Small shares that older rules let the plan dispense in mid-air: µL by source and pool."""
     excused_ul: Mapping[Place, float] = field(default_factory=dict)
     """How full older rules let the plan make a well, though a tip in it may spill that."""
+    body_width_mm: float = BODY_WIDTH_MM
+    if_too_close: str = ""
+    """Advice, should the pipette come too close to labware."""
+
+    @property
+    def model(self) -> RobotModel:
+        return "flex" if self.robot == "Flex" else "ot2"
 
 
 class Slip(Exception):

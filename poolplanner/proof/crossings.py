@@ -72,7 +72,7 @@ class _Watcher:
     def __init__(self, bench: Bench, pipettes: Mapping[str, str]) -> None:
         self.counts: Counter[str] = Counter()
         self._bench = bench
-        self._model: RobotModel = "flex" if bench.robot == "Flex" else "ot2"
+        self._model = bench.model
         self._planned = {*bench.contents, *bench.pools, *bench.controls}
         self._sample_plates = {place.plate for place in bench.samples}
         self._labware: dict[str, _Wells] = {}

@@ -9,6 +9,7 @@ from poolplanner.lab.hardware import DROP_REACH_MM, LEAST_FROM_ABOVE_UL
 from poolplanner.lab.labware import WellShape
 from poolplanner.lab.wells import Place
 from poolplanner.proof.bench import Bench, Slip
+from poolplanner.proof.timeline import Depth
 from poolplanner.text import count, listing
 
 TOLERANCE_UL = 0.05
@@ -75,6 +76,8 @@ class Liquids:
         self.wells: dict[Place, Well] = defaultdict(Well)
         for place, mixture in bench.contents.items():
             self.wells[place] = Well(dict(mixture), set(mixture))
+        self.depths: dict[Place, Depth] = {}
+        """For each sample that was drawn from. The run is taken to begin with this stage."""
         self._excused_shares: dict[tuple[Place, Place], float] = {}
         self._excused_wells: dict[Place, None] = {}
 
@@ -157,6 +160,11 @@ class Liquids:
                 f"liquid may stand only {surface_mm:.1f} mm high, so it could draw air"
             )
         _check_measurable("draws", ul, least_ul, f"from {name}")
+        if spot.place in self._bench.samples:
+            floor_ul = spot.shape.covering_ul(spot.height_mm)
+            taken_ul = sum(self._bench.contents[spot.place].values()) - held + ul
+            depth = Depth(spot.height_mm, floor_ul, floor_ul + taken_ul)
+            self.depths[spot.place] = depth.worst(self.depths.get(spot.place))
         fractions = {sample: share / held for sample, share in well.contents.items()}
         well.contents = {sample: part * (held - ul) for sample, part in fractions.items()}
         tip.plugs.append(Plug(ul, fractions, spot.place, mixed=well.unstirred_ul < TOLERANCE_UL))

@@ -11,7 +11,7 @@ from poolplanner.proof.crossings import crossings
 from poolplanner.proof.liquids import TOLERANCE_UL
 from poolplanner.proof.replay import Replay
 from poolplanner.proof.simulator import Analysis
-from poolplanner.proof.timeline import Crossings, Timeline
+from poolplanner.proof.timeline import Crossings, Depth, Timeline
 from poolplanner.proof.timing import timeline
 
 SHARE_TOLERANCE = 0.01
@@ -27,7 +27,8 @@ PROVED_WITHOUT_WARNINGS = (
     *PROVED,
     f"No share under {LEAST_FROM_ABOVE_UL} µL is dispensed in mid-air, and no tip spills a well.",
 )
-_OLDER_RULES = (
+PROVED_CLEAR = "No bare nozzle, and no part of the pipette above its tip, could touch labware."
+OLDER_RULES = (
     "An earlier poolplanner planned this stage. To plan it again under today's rules: poolplanner "
     "amend RUN --reason TEXT, with --not-pipetted, or with --afresh if the robot has started it."
 )
@@ -42,6 +43,8 @@ class Proved:
     tips: int
     crossings: Crossings
     warnings: tuple[str, ...]
+    depths: dict[Place, Depth]
+    entered_mm: float
 
 
 def prove(bench: Bench, analyses: Iterable[tuple[str, Analysis]]) -> Proved:
@@ -63,8 +66,17 @@ def prove(bench: Bench, analyses: Iterable[tuple[str, Analysis]]) -> Proved:
     contents: dict[Place, Mixture] = {
         place: well.contents for place, well in replay.liquids.wells.items() if well.contents
     }
-    warnings = tuple(f"{slip} {_OLDER_RULES}" for slip in replay.liquids.warnings())
-    return Proved(contents, timelines, replay.pick_ups, replay.tips, crossed, warnings)
+    warnings = tuple(f"{slip} {OLDER_RULES}" for slip in replay.liquids.warnings())
+    return Proved(
+        contents=contents,
+        timelines=timelines,
+        pick_ups=replay.pick_ups,
+        tips=replay.tips,
+        crossings=crossed,
+        warnings=warnings,
+        depths=replay.liquids.depths,
+        entered_mm=round(replay.entered_mm, 1),
+    )
 
 
 def _fault(replay: Replay, place: Place, pool: PlannedPool) -> str | None:

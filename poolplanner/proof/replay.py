@@ -12,9 +12,10 @@ from typing import Any
 from poolplanner.errors import Refusal
 from poolplanner.lab.brim import brim_ul
 from poolplanner.lab.catalogue import PIPETTES, pipette_facts
-from poolplanner.lab.labware import NOZZLE_PITCH_MM, WellShape
+from poolplanner.lab.labware import NOZZLE_PITCH_MM, WellShape, width_mm
 from poolplanner.lab.wells import Place
 from poolplanner.proof.bench import Bench, Slip
+from poolplanner.proof.clearance import Clearance, TooClose
 from poolplanner.proof.liquids import TOLERANCE_UL, Liquids, Spot, Tip, expel
 from poolplanner.proof.simulator import Analysis
 
@@ -92,6 +93,8 @@ class Replay:
         self.tips = 0
         self.last_filled: dict[Place, str] = {}
         """The file and step that last added to each well."""
+        self.entered_mm = 0.0
+        """The furthest that a pipette's body went into a tube."""
         self._file = self._step = ""
         self._labware: dict[str, _Labware] = {}
         self._pipettes: dict[str, _Pipette] = {}
@@ -128,8 +131,9 @@ class Replay:
         self._labware, self._pipettes = {}, {}
         if not analysis["robotType"].replace("OT-3", "Flex").startswith(self._bench.robot):
             raise Refusal(f"{file} is not written for the {self._bench.robot}, as this run is.")
+        clearance = Clearance(self._bench.model, self._bench.body_width_mm, _first_tip(analysis))
         for number, command in enumerate(analysis["commands"], 1):
-            kind = command["commandType"]
+            kind, params, result = command["commandType"], command["params"], command.get("result")
             try:
                 if command["status"] != "succeeded":
                     raise Slip(f"the command {kind} did not succeed in the simulator")
@@ -137,9 +141,13 @@ class Replay:
                     what = _CAUSES.get(kind, f"the command {kind}")
                     raise Slip(f"the proof cannot follow {what}. Take that edit out")
                 if kind in self._handlers:
-                    self._handlers[kind](command["params"], command.get("result") or {})
+                    self._handlers[kind](params, result or {})
+                clearance.see(kind, params, result or {})
             except Slip as slip:
-                raise Refusal(f"{file}, {self._step} (command {number}): {slip}.") from None
+                advice = self._bench.if_too_close * isinstance(slip, TooClose)
+                where = f"{file}, {self._step} (command {number})"
+                raise Refusal(f"{where}: {slip}. {advice}".strip()) from None
+        self.entered_mm = max(self.entered_mm, clearance.entered_mm)
 
     def _comment(self, params: Fields, _: Fields) -> None:
         if match := STEP_COMMENT.match(params["message"]):
@@ -260,6 +268,11 @@ class Replay:
                 f"it goes to {labware.label} {params['wellName']}, a plate that is not in the plan"
             )
         wells = labware.wells_under(params["wellName"], pipette.nozzles)
+        here = [spot.place for spot in pipette.spots[:1]]
+        if params.get("forceDirect") and here != [Place(labware.label, wells[0])]:
+            raise Slip(
+                f"it goes straight to {labware.label} {wells[0]}, through whatever is between"
+            )
         pipette.spots = [_spot(labware, well, params["wellLocation"]) for well in wells]
         pipette.over_trash = False
         if not pipette.tips and pipette.spots[0].inside:
@@ -290,6 +303,9 @@ class Replay:
 
     def _dispense(self, params: Fields, _: Fields) -> None:
         pipette = self._at_work(params)
+        if params.get("pushOut") and self._bench.model == "ot2":
+            # Opentrons 9.0 adds it to the plunger's position, as on a Flex, whose axis points down.
+            raise Slip("on an OT-2, push_out keeps that much liquid in the tip. Use blow_out()")
         self._push(pipette, params["volume"], pipette.min_ul)
 
     def _blow_out(self, params: Fields, _: Fields) -> None:
@@ -304,6 +320,12 @@ class Replay:
             if any(plug.fractions and plug.origin != spot.place for plug in tip.plugs):
                 self.last_filled[spot.place] = f"{self._file}, {self._step}"
             self.liquids.dispense(tip, spot, ul, least_ul)
+
+
+def _first_tip(analysis: Analysis) -> str:
+    """The operator has said that the tips before this one are gone."""
+    values = {each["variableName"]: each["value"] for each in analysis.get("runTimeParameters", ())}
+    return str(values.get("first_tip", "A1"))
 
 
 def _is_trash(name: str) -> bool:
@@ -322,7 +344,6 @@ def _spot(labware: _Labware, name: str, location: Fields) -> Spot:
     if location["origin"] not in origins:
         raise Slip(f"the proof cannot follow a height measured from the {location['origin']}")
     offset = location["offset"]
-    width = well.get("diameter") or min(well["xDimension"], well["yDimension"])
-    if math.hypot(offset["x"], offset["y"]) > width / 2:
+    if math.hypot(offset["x"], offset["y"]) > width_mm(well) / 2:
         raise Slip(f"the tip is sent outside the walls of {place}")
     return Spot(place, shape, origins[location["origin"]] + offset["z"], brim)

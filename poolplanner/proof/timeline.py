@@ -1,6 +1,7 @@
-"""How long a protocol takes, where it pauses, and what its tips cross. A run stores this."""
+"""How long a protocol takes, where it pauses, and where its tips go. A run stores this."""
 
 from dataclasses import astuple, dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -29,3 +30,17 @@ class Crossings:
 
     def __add__(self, other: "Crossings") -> "Crossings":
         return Crossings(*map(sum, zip(astuple(self), astuple(other), strict=True)))
+
+
+class Depth(NamedTuple):
+    """How a stage draws from one sample."""
+
+    height_mm: float
+    """Of the tip above the bottom, at the highest."""
+    floor_ul: float
+    """With less than this in the well, the tip may draw only air."""
+    least_loaded_ul: float
+    """What the sample must have held when the run began, to give all its shares."""
+
+    def worst(self, other: "Depth | None") -> "Depth":
+        return Depth(*map(max, self, other or self))

@@ -11,6 +11,7 @@ from poolplanner.lab.slots import slot_name
 from poolplanner.lab.wells import Place
 from poolplanner.proof.timeline import Pause, Timeline
 from poolplanner.reports.pages import Cell, PlateDrawing, draw_plate, render_page, shorten
+from poolplanner.reports.tip_depths import carry_over, floors, least_held_ul, shallow_tips
 from poolplanner.reports.view import RunView
 from poolplanner.robot.deck import Deck, trash_slot
 from poolplanner.robot.pipetting import plate_kind
@@ -104,6 +105,10 @@ def bench_map(run: RunView, plan: StagePlan, proof: StageProof, *, withdrawn: st
         most_drawn=max(
             (ul for at, ul in proof.drawn if plate_kind(at.plate) == "samples"), default=0
         ),
+        least_held_ul=least_held_ul(proof, run.lab),
+        shallow_tips=shallow_tips(proof, run.lab),
+        floors=floors(proof),
+        carry_over=carry_over(proof, run.lab),
         work_drawings=_work_plates(run.lab, plan, proof),
         qpcr_drawings=_qpcr_plates(run.lab, plan),
         wells_text=wells_text,

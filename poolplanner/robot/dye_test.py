@@ -13,7 +13,7 @@ from poolplanner.proof.bench import Bench, KnownPlate, PlannedPool
 from poolplanner.rendering import environment
 from poolplanner.robot.deck import Deck, lay_out
 from poolplanner.robot.protocol import write_protocol
-from poolplanner.robot.stage import EDITION, StagePlan
+from poolplanner.robot.stage import StagePlan
 from poolplanner.robot.steps import Step
 
 _DYE = "DYE"
@@ -51,7 +51,8 @@ def dye_test(plan: StagePlan, lab: Lab, title: str) -> DyeTest:
             well: PlannedPool(wells[well], frozenset({dyes[source]}), ul)
             for (source, well), ul in shares.items()
         },
-        excused_from_above={} if plan.edition == EDITION else shares,
+        excused_from_above=shares if plan.edition == 1 else {},
+        body_width_mm=lab.robot.body_width_mm,
     )
     protocol = write_protocol(
         deck, lab, title=title, names=dyes | wells, volumes=volumes, dye_test=True

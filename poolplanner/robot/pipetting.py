@@ -41,14 +41,16 @@ def pool_samples(
     lab: Lab,
     *,
     sparing: bool = False,
+    singly: bool = False,
 ) -> StageWork:
     """Make pools straight from samples. `plates` gives the order of the sample plates.
 
     `sparing` is slower, and draws nothing beyond the shares: no part-pools, and no shared tips.
+    `singly` keeps the 8-channel out of the samples.
     """
     targets = [Target(tuple(pool), lab.pools.smallest_pool_ul) for pool in pools]
     merge_wells = None if sparing else _merge_wells(stage, lab)
-    routes = _from_samples(targets, _pool_wells(stage, lab), merge_wells, lab)
+    routes = _from_samples(targets, _pool_wells(stage, lab), merge_wells, lab, singly)
     steps, kinds = _steps([routes], plates, lab, sparing=sparing)
     return StageWork(routes.places, steps, kinds, routes.parts)
 
@@ -103,10 +105,15 @@ def _merge_wells(stage: int, lab: Lab) -> FreeWells:
 
 
 def _from_samples(
-    targets: Sequence[Target], empty: FreeWells, merges: FreeWells | None, lab: Lab
+    targets: Sequence[Target],
+    empty: FreeWells,
+    merges: FreeWells | None,
+    lab: Lab,
+    singly: bool = False,
 ) -> Routes:
     people = {source: 1 for target in targets for source in target.sources}
-    return route(targets, people, empty, merges, lab, by_eight=lab.eight_reaches_samples)
+    by_eight = lab.eight_reaches_samples and not singly
+    return route(targets, people, empty, merges, lab, by_eight=by_eight)
 
 
 def _steps(

@@ -1,14 +1,15 @@
 """A deck and its steps, written as an Opentrons protocol."""
 
 import json
+import math
 import textwrap
 from collections.abc import Mapping
 from functools import cache
 
 from jinja2 import Template
 
-from poolplanner.lab.catalogue import PIPETTES, pipette_facts
-from poolplanner.lab.hardware import DROP_REACH_MM, LEAST_FROM_ABOVE_UL, ROBOT_TITLES
+from poolplanner.lab.catalogue import pipette_facts
+from poolplanner.lab.hardware import BOTTOM_MM, DROP_REACH_MM, LEAST_FROM_ABOVE_UL, ROBOT_TITLES
 from poolplanner.lab.labware import RIM_CLEARANCE_MM
 from poolplanner.lab.settings import Lab
 from poolplanner.lab.slots import slot_name
@@ -65,6 +66,11 @@ def write_protocol(
     channels = sorted({step.channels for step in deck.steps})
     pipettes = {number: lab.robot.pipette(number) for number in channels}
     heights = draw_heights(deck.steps, volumes, lab)
+    floors = [
+        lab.samples.labware.shape_of(place.well).covering_ul(height)
+        for place, height in heights.items()
+        if height > BOTTOM_MM
+    ]
     has_small_share = any(s.ul < LEAST_FROM_ABOVE_UL and not s.cycles for s in deck.steps)
     source = _template().render(
         dye_test=dye_test,
@@ -85,12 +91,15 @@ def write_protocol(
         pipettes=pipettes,
         # A run that the first release began has stored too high a speed for the Flex.
         top_speeds={
-            number: pipette_facts(PIPETTES[lab.robot.model][pipette.name]).max_flow_ul_s
+            number: pipette_facts(pipette.name).max_flow_ul_s
             for number, pipette in pipettes.items()
         },
         dispense_height_mm=min(lab.pools.height_mm, DROP_REACH_MM)
         if has_small_share
         else lab.pools.height_mm,
+        # A Flex pushes each last drop out unasked.
+        blow_out_below_ul=LEAST_FROM_ABOVE_UL * (has_small_share and lab.robot.model == "ot2"),
+        floor_ul=math.ceil(max(floors, default=0)),
         spare_ul=max(step.spare_ul for step in deck.steps),
         detours=detours(deck, labware, {*names, *volumes}, lab.robot),
         one_nozzle=lab.robot.single is None and 1 in channels,

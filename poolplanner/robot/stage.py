@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from poolplanner.lab.pools import Pool
 from poolplanner.lab.samples import Sample
 from poolplanner.lab.wells import Place
-from poolplanner.proof.timeline import Crossings, Timeline
+from poolplanner.proof.timeline import Crossings, Depth, Timeline
 from poolplanner.robot.deck import Deck
 from poolplanner.robot.steps import Step
 
-EDITION = 2
+EDITION = 3
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,8 @@ class StagePlan:
     decks: dict[str, Deck]
     """By the name of the protocol file, in running order."""
     edition: int = 1
-    """Of the pipetting rules. The first allowed small shares in mid-air and wells to the brim."""
+    """Of the pipetting rules. The first allowed small shares in mid-air and wells to the brim.
+    The second kept tips shallow unasked. Neither looked at the pipette above its tip."""
 
     @property
     def folder(self) -> str:
@@ -85,6 +86,10 @@ class StageProof:
     """None if the first release proved the stage."""
     warnings: tuple[str, ...] = ()
     """What the proof would refuse, had the stage not been planned under older rules."""
+    depths: tuple[tuple[Place, Depth], ...] = ()
+    """For each sample that is drawn from."""
+    entered_mm: float | None = None
+    """How far the pipette's body goes into a wide tube. None if the proof did not look."""
 
     @property
     def minutes(self) -> float:

@@ -4,8 +4,10 @@ import json
 from dataclasses import asdict
 from typing import TypedDict, cast
 
-from poolplanner.proof.prove import PROVED, PROVED_WITHOUT_WARNINGS
+from poolplanner.lab.settings import Lab
+from poolplanner.proof.prove import PROVED, PROVED_CLEAR, PROVED_WITHOUT_WARNINGS
 from poolplanner.proof.timing import MODEL
+from poolplanner.reports.tip_depths import carry_over, shallow_tips
 from poolplanner.runs.record import Stage
 
 
@@ -52,7 +54,7 @@ class CheckFile(TypedDict):
     pools: list[PoolEntry]
 
 
-def check_summary(stage: Stage) -> CheckFile:
+def check_summary(stage: Stage, lab: Lab) -> CheckFile:
     proof = stage.proof
     made = dict(proof.made)
     return {
@@ -74,10 +76,11 @@ def check_summary(stage: Stage) -> CheckFile:
             }
             for file, digest in proof.hashes.items()
         ],
-        "proved": list(
-            PROVED_WITHOUT_WARNINGS if proof.crossings and not proof.warnings else PROVED
-        ),
-        "warnings": list(proof.warnings),
+        "proved": [
+            *(PROVED_WITHOUT_WARNINGS if proof.crossings and not proof.warnings else PROVED),
+            *[PROVED_CLEAR] * (proof.entered_mm is not None),
+        ],
+        "warnings": [*proof.warnings, *shallow_tips(proof, lab), *carry_over(proof, lab)],
         "pick_ups": proof.pick_ups,
         "tips": proof.tips,
         "minutes": proof.minutes,
@@ -96,5 +99,5 @@ def check_summary(stage: Stage) -> CheckFile:
     }
 
 
-def check_json(stage: Stage) -> bytes:
-    return json.dumps(check_summary(stage), indent=2).encode("ascii") + b"\n"
+def check_json(stage: Stage, lab: Lab) -> bytes:
+    return json.dumps(check_summary(stage, lab), indent=2).encode("ascii") + b"\n"

@@ -84,7 +84,7 @@ def proof_documents(record: Record, *, pdf: bool) -> dict[str, bytes]:
     """The files that carry the protocols' hashes."""
     stage = record.current
     page = bench_map(view(record), stage.plan, stage.proof)
-    files = {"check.json": check_json(stage), "map.html": page}
+    files = {"check.json": check_json(stage, record.lab), "map.html": page}
     if pdf:
         files["map.pdf"] = print_pdf(page)
     return {f"{stage.plan.folder}/{name}": data for name, data in files.items()}

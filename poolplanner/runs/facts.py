@@ -9,7 +9,8 @@ from poolplanner.assay.labels import Directory
 from poolplanner.assay.measurements import Concern, Sighting
 from poolplanner.assay.splashes import splashes
 from poolplanner.runs.logs.doubts import doubts_of
-from poolplanner.runs.record import Record
+from poolplanner.runs.low_samples import unreached_in
+from poolplanner.runs.record import Record, Stage
 from poolplanner.text import listing
 
 
@@ -20,14 +21,30 @@ def facts_of(record: Record) -> Facts:
         ids=[sample.id for sample in record.samples],
         stages=record.history(),
         sightings=_sightings(record),
-        unreached=[
-            Unreached(doubt.pool, doubt.samples, doubt.why, doubt.kind == "foreign")
-            for stage in done
-            for doubt in doubts_of(record, stage)
-        ],
+        unreached=[each for stage in done for each in _unreached(record, stage)],
         asked={sample: stage for each in record.amendments for sample, stage in each.alone},
         late=[sample for each in record.amendments for sample in each.added],
         withdrawn=record.withdrawn,
+    )
+
+
+def _unreached(record: Record, stage: Stage) -> Iterator[Unreached]:
+    for doubt in doubts_of(record, stage):
+        why = f"The robot's log shows that {doubt.why.rstrip('.')}."
+        yield Unreached(doubt.pool, doubt.samples, why, doubt.kind == "foreign")
+    yield from unreached_in(record, stage)
+
+
+def rests_on_air(record: Record) -> bool:
+    """Whether a negative, or a survey's decision, rests on samples that were too low."""
+    facts, standing = facts_of(record), record.standing
+    low = {sample for each in facts.unreached if each.low for sample in each.samples}
+    if record.survey:
+        return bool(low) and standing.decision == "low"
+    return any(
+        calls[sample].result == "negative" and not facts.negatives_of(sample, infection)
+        for infection, calls in (standing.calls_by_infection or {"": standing.calls}).items()
+        for sample in low
     )
 
 

@@ -10,7 +10,8 @@ from pathlib import Path
 from poolplanner.disk import LONGEST_PATH, excess, patiently, remove_folder
 from poolplanner.errors import InputError, Refusal
 from poolplanner.runs import journal
-from poolplanner.runs.record import RECORD, Record, parse_record
+from poolplanner.runs.formats import parse_record
+from poolplanner.runs.record import RECORD, Record
 from poolplanner.text import count
 
 LOCK = ".lock"

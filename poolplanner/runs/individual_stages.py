@@ -11,6 +11,7 @@ from poolplanner.lab.samples import plates_of
 from poolplanner.lab.settings import Lab
 from poolplanner.lab.wells import Place
 from poolplanner.robot.arranging import arrange_within_kinds
+from poolplanner.robot.depths import leaves_a_sample_dry
 from poolplanner.robot.pipetting import pool_samples
 from poolplanner.robot.shares import sample_draw_ul
 from poolplanner.robot.steps import volumes_after
@@ -39,10 +40,14 @@ def draft_of(record: Record, members: Sequence[Group]) -> Draft:
     stage = len(record.stages) + 1
     plates = plates_of(record.samples)
     quick = Draft(members, pool_samples(places, plates, stage, record.lab))
+    singly = leaves_a_sample_dry(quick.work.steps, volumes_before(record, quick), record.lab)
+    if singly:
+        quick = Draft(members, pool_samples(places, plates, stage, record.lab, singly=True))
     if not (low := _short_samples(record, quick)[0]):
         return quick
     # Part-pools and shared tips save time, but draw more.
-    sparing = Draft(members, pool_samples(places, plates, stage, record.lab, sparing=True))
+    work = pool_samples(places, plates, stage, record.lab, sparing=True, singly=singly)
+    sparing = Draft(members, work)
     return sparing if _short_samples(record, sparing)[0] < low else quick
 
 

@@ -4,17 +4,15 @@ import json
 from collections.abc import Sequence
 from typing import Literal
 
-from pydantic import Field, ValidationError
+from pydantic import Field
 
 from poolplanner.analysis.prevalence import Estimate
 from poolplanner.assay.accounting.objection import Objection
 from poolplanner.assay.measurements import Concern, Measurement, Override, PoolResult, Sighting
 from poolplanner.assay.placement import Unsure
-from poolplanner.errors import InputError
 from poolplanner.lab.assay import Assay
 from poolplanner.lab.model import Model
 from poolplanner.lab.pools import Pool, stage_tag
-from poolplanner.lab.presets import with_control_rules
 from poolplanner.lab.readings import ExportHints
 from poolplanner.lab.samples import Sample
 from poolplanner.lab.settings import Lab
@@ -27,7 +25,7 @@ from poolplanner.strategies.rules import Rules
 from poolplanner.surveys.designs import Design
 from poolplanner.surveys.model import Hypotheses, SurveyFigures
 
-FORMAT = 2
+FORMAT = 3
 RECORD = "run.json"
 
 
@@ -245,46 +243,3 @@ class Record(Model):
     def to_bytes(self) -> bytes:
         # Escaped JSON also holds a file name that is not valid Unicode.
         return json.dumps(self.model_dump(), separators=(",", ":")).encode("ascii") + b"\n"
-
-
-def parse_record(data: bytes, where: str) -> Record:
-    damaged = f"{where} is damaged ({{}}). Restore it from a copy of the run folder."
-    try:
-        fields = json.loads(data)
-        number = fields["format"]
-    except (ValueError, LookupError, TypeError, RecursionError):
-        raise InputError(damaged.replace("{}", "it is not a run's record")) from None
-    if isinstance(number, int) and number > FORMAT:
-        raise InputError(
-            f"{where} is in format {number}, and this poolplanner reads up to format {FORMAT}. "
-            "Install a newer poolplanner to open this run."
-        )
-    try:
-        record = Record.model_validate(fields | {"format": FORMAT})
-    except ValidationError as error:
-        place = ".".join(map(str, error.errors()[0]["loc"]))
-        raise InputError(damaged.replace("{}", f"at {place}")) from None
-    if not record.stages or (record.rules is None) == (record.survey is None):
-        raise InputError(damaged.replace("{}", "it has no stage or no strategy"))
-    return _from_format_1(record) if number == 1 else record
-
-
-def _from_format_1(record: Record) -> Record:
-    """Format 1 had no rules for each control, and no list of events or of who was behind them."""
-    events = [Event(when=record.created, kind="planned", text="The run was planned.")]
-    for stage in record.stages:
-        prefix, results = f"Stage {stage.plan.number}:", stage.results
-        for file in results.files:
-            events.append(Event(when=file.when, kind="results", text=f"{prefix} {file}"))
-        for each in results.overrides:
-            text = f"{prefix} {each.pool} set to {each.outcome}."
-            events.append(
-                Event(when=events[-1].when, kind="override", text=text, reason=each.reason)
-            )
-    for undo in record.undone:
-        text = (
-            f"The results of stage {undo.stage.plan.number if undo.stage else ''} were taken back."
-        )
-        events.append(Event(when=undo.when, kind="undo", text=text, reason=undo.reason))
-    lab = record.lab.model_copy(update={"assay": with_control_rules(record.lab.assay)})
-    return record.model_copy(update={"lab": lab, "events": tuple(events)})

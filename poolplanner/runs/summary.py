@@ -10,6 +10,7 @@ from poolplanner.assay.judging import index
 from poolplanner.assay.plates import QpcrPlate
 from poolplanner.runs.folder import sha256
 from poolplanner.runs.logs.advice import what_next
+from poolplanner.runs.older_stages import older_stage_warnings
 from poolplanner.runs.record import Record, Results
 from poolplanner.strategies.calls import Finding
 from poolplanner.text import count, listing, typed
@@ -75,6 +76,7 @@ def status_of(record: Record, path: Path) -> Status:
         "warnings": [
             *overturned_lines(record),
             *(concern.text for concern in standing.concerns),
+            *older_stage_warnings(record),
             *_unproved(record, path),
         ],
         "next": _next_step(record, path, waiting),

@@ -17,6 +17,7 @@ from poolplanner.robot.shares import sample_draw_ul
 from poolplanner.robot.stage import Subpool
 from poolplanner.robot.steps import volumes_after
 from poolplanner.runs.facts import facts_of, plate_concerns
+from poolplanner.runs.low_samples import too_low
 from poolplanner.runs.planning.new_stage import Draft, volumes_before
 from poolplanner.runs.record import Record, Standing, Survey
 from poolplanner.strategies.budget import SLACK_UL
@@ -116,6 +117,9 @@ def advance(record: Record, survey: Survey) -> tuple[Standing, Draft | None]:
     faulty = {
         d.pool for stage in record.stages if stage.verification for d in stage.verification.doubts
     }
+    low = {sample for stage in record.stages for sample in too_low(record, stage)}
+    made = (subpool for stage in record.stages for subpool in stage.plan.subpools)
+    faulty |= {subpool.name for subpool in made if low.intersection(subpool.members)}
     while True:
         step = next_step(survey.design, history)
         draft = draft_of(record, survey, step.pools) if step.pools else None
@@ -133,8 +137,11 @@ def advance(record: Record, survey: Survey) -> tuple[Standing, Draft | None]:
     if names := [s.name for s in empty.values() if s.name in faulty]:
         concerns.append(
             Concern(
-                f"By the robot's log, {listing(names)} cannot be used. To pool again, undo back to "
-                "that stage, and then: poolplanner amend RUN --afresh --reason TEXT"
+                f"{listing(names)} may lack samples that held too little, and cannot be used. "
+                "Plan a new survey."
+                if low
+                else f"By the robot's log, {listing(names)} cannot be used. To pool again, undo "
+                "back to that stage, and then: poolplanner amend RUN --afresh --reason TEXT"
             )
         )
     clear = [

@@ -46,7 +46,7 @@ def _pipette(key: str, label: str, channels: int) -> Iterator[Field]:
     )
     fits: dict[str, list[str]] = {}
     for name, (_, own) in facts.items():
-        for rack in (rack for rack in own.tip_racks if "filter" in rack):
+        for rack in own.filter_tips:
             fits.setdefault(rack, []).append(name)
     yield Field(
         f"robot.{key}_tips",
@@ -92,6 +92,13 @@ def sections() -> tuple[Section, ...]:
                     when=_IF_FLEX,
                 ),
                 Field("robot.sense_liquid", "Pause at an empty sample", "switch", when=_IF_FLEX),
+                Field(
+                    "robot.body_width_mm",
+                    "1-channel's width above its tip",
+                    "number",
+                    "Change it only if you have measured it.",
+                    unit="mm",
+                ),
                 Field("link.require_verified", "Take no results without the robot's log", "switch"),
             ),
         ),
@@ -102,14 +109,20 @@ def sections() -> tuple[Section, ...]:
                 _ul(
                     "samples.loaded_ul",
                     "Least volume of a sample",
-                    "A sample with less may give nothing, and read as negative.",
+                    "One with less may run dry, and read as negative.",
                 ),
                 _ul("samples.draw_ul", "Draw for one test", "Small pools take more."),
             ),
             (
                 _ul("samples.dead_ul", "Dead volume of a sample"),
                 Field("samples.height_mm", "Tip height in a sample", "number", unit="mm"),
-                Field("samples.submerge_mm", "Tip depth below the surface", "number", unit="mm"),
+                Field(
+                    "samples.submerge_mm",
+                    "Tip depth below the surface",
+                    "number",
+                    "Left empty, tips go to the bottom. With a depth, a low sample gives nothing.",
+                    unit="mm",
+                ),
             ),
         ),
         Section(

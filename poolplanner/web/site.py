@@ -18,9 +18,10 @@ from poolplanner.errors import Refusal
 from poolplanner.inputs.lab_file.reader import read_lab
 from poolplanner.lab.settings import Lab
 from poolplanner.runs.folder import as_seen, read_run, sha256
+from poolplanner.runs.formats import parse_record
 from poolplanner.runs.journal import JOURNAL
 from poolplanner.runs.progress import Progress
-from poolplanner.runs.record import RECORD, Record, parse_record
+from poolplanner.runs.record import RECORD, Record
 from poolplanner.runs.summary import changed_files
 from poolplanner.text import listing, visible
 from poolplanner.web.uploads import Uploads

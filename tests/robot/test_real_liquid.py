@@ -50,8 +50,8 @@ def test_a_tip_with_two_shares_is_conditioned_fast_in_mid_air_and_never_emptied(
     assert [ul for pool in made.work.pools for ul in contents[pool].values()] == [75] * 8
 
 
-def test_a_tip_enters_a_sample_shallowly_leaves_slowly_and_touches_off():
-    made = rig("dorfman:2", 2)
+def test_a_tip_that_is_kept_shallow_leaves_slowly_and_touches_off():
+    made = rig("dorfman:2", 2, samples={"submerge_mm": 5})
     # 1,375 µL are left, which stand at least 21.3 mm high.
     assert height_mm(made.commands("aspirate")[0]) == pytest.approx(16.3)
     rise = made.commands("moveToWell")[0]
@@ -61,7 +61,7 @@ def test_a_tip_enters_a_sample_shallowly_leaves_slowly_and_touches_off():
 
 
 def test_eight_tips_go_as_deep_as_the_lowest_sample_needs():
-    made = rig("dorfman:2", 16)
+    made = rig("dorfman:2", 16, samples={"submerge_mm": 5})
     volumes = dict.fromkeys(made.bench.samples, 1500) | {Place("P1", "E1"): 300}
     heights = draw_heights(made.work.steps, volumes, made.lab)
     assert (heights[Place("P1", "A1")], heights[Place("P1", "A2")]) == (1, 16.3)

@@ -22,13 +22,16 @@ class Done(NamedTuple):
 
 @dataclass(frozen=True)
 class Unreached:
-    """Samples that the robot's log does not show in a pool, or not alone in it."""
+    """Samples that may not have reached a pool, or not alone."""
 
     pool: str
     samples: tuple[int, ...]
     why: str
+    """A sentence."""
     foreign: bool = False
     """Whether something else got in, so that not even a signal counts."""
+    low: bool = False
+    """Whether they held too little for the tip. If not, the robot's log shows it."""
 
 
 @dataclass(frozen=True)
@@ -63,9 +66,11 @@ class Facts:
                     continue
                 absent = {sample for doubt in own for sample in doubt.samples}
                 present = tuple(member for member in pool.members if member not in absent)
+                # A pool that got no liquid is invalid through no fault of its samples.
+                unfed = result.outcome == Outcome.INVALID and all(doubt.low for doubt in own)
                 if not own:
                     yield Done(number, pool, result)
-                elif result.outcome != Outcome.NEGATIVE:
+                elif result.outcome != Outcome.NEGATIVE and not unfed:
                     yield Done(number, pool, _in_doubt(result, alone=len(pool.members) == 1))
                 elif present:
                     yield Done(number, replace(pool, members=present), result)

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Kind = Literal["signal", "mix-up", "missed", "log", "name", "void", "asked"]
+Kind = Literal["signal", "mix-up", "missed", "log", "low", "name", "void", "asked"]
+UNTESTED: tuple[Kind, ...] = ("void", "log", "low")
+"""The kinds that say only that samples have had no valid test."""
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,7 @@ def plain_objections(facts: Facts, infection: str, assay: Assay) -> Iterator[Obj
         for (plate, note), groups in void.items():
             why = f"Results of {plate} could not be used ({note})."
             yield Objection("void", plate, why, number, together=tuple(groups), infection=infection)
+        yield from _of_low_samples(facts, number, infection)
     for number, sighting in facts.sightings:
         if len(sighting.samples) == 1 and (seen := sighting_text(sighting, assay)):
             yield Objection(
@@ -42,6 +43,23 @@ def plain_objections(facts: Facts, infection: str, assay: Assay) -> Iterator[Obj
     for sample, number in facts.asked.items():
         why = "A test of its own was asked for."
         yield Objection("asked", facts.ids[sample], why, number - 1, (sample,), infection=infection)
+
+
+def _of_low_samples(facts: Facts, stage: int, infection: str) -> Iterator[Objection]:
+    """A pool with a signal is followed up anyway, and an earlier negative still stands."""
+    low = {doubt.pool: doubt for doubt in facts.unreached if doubt.low}
+    groups: dict[str, list[tuple[int, ...]]] = defaultdict(list)
+    for pool, result in facts.stages[stage - 1]:
+        silent = result.outcome_for(infection) in (Outcome.NEGATIVE, Outcome.INVALID)
+        if pool.name in low and silent and not result.void:
+            held = tuple(
+                sample
+                for sample in low[pool.name].samples
+                if all(test.stage > stage for test in facts.negatives_of(sample, infection))
+            )
+            groups[low[pool.name].why] += [held] * bool(held)
+    for why, own in groups.items():
+        yield Objection("low", f"stage {stage}", why, stage, (), tuple(own), infection=infection)
 
 
 def sighting_text(sighting: Sighting, assay: Assay) -> str | None:
@@ -184,15 +202,16 @@ class Ledger:
     def _of_logs(self) -> Iterator[Objection]:
         """A sample that its other tests cleared, or that is being followed up, needs nothing."""
         results = {pool.name: result for stage in self.facts.stages for pool, result in stage}
-        for doubt in (doubt for doubt in self.facts.unreached if doubt.pool in results):
+        for doubt in (
+            doubt for doubt in self.facts.unreached if doubt.pool in results and not doubt.low
+        ):
             result = results[doubt.pool]
             counts = result.outcome_for(self.infection) != Outcome.NEGATIVE and not doubt.foreign
             held = tuple(s for s in doubt.samples if s not in self.beliefs.cleared)
             if held and not counts and not result.void:
-                why = f"The robot's log shows that {doubt.why.rstrip('.')}."
                 after = len(self.facts.stages)
                 yield Objection(
-                    "log", doubt.pool, why, after, together=(held,), infection=self.infection
+                    "log", doubt.pool, doubt.why, after, together=(held,), infection=self.infection
                 )
 
     def _of_misses(self) -> Iterator[Objection]:

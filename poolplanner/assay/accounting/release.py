@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from poolplanner.assay.accounting.facts import Facts
-from poolplanner.assay.accounting.objection import Objection
+from poolplanner.assay.accounting.objection import UNTESTED, Objection
 from poolplanner.assay.accounting.objections import Ledger
 from poolplanner.assay.accounting.signals import signal_text
 from poolplanner.strategies.calls import UNEXPLAINED, Finding, Result
@@ -65,7 +65,7 @@ def _held(sample: int, finding: Finding, holding: Sequence[Objection], finished:
         return Finding(
             "pending", flag=f"Held: {why} {_remedy(any(sample in o.alone for o in holding))}"
         )
-    failed = finding.result == "invalid" or all(o.kind in ("void", "log") for o in holding)
+    failed = finding.result == "invalid" or all(o.kind in UNTESTED for o in holding)
     result: Result = "invalid" if failed else "inconclusive"
     return Finding(result, flag=f"{why} No retest has settled that. Test a new specimen.")
 

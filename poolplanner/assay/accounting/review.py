@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from poolplanner.assay.accounting.facts import Facts
-from poolplanner.assay.accounting.objection import Objection
+from poolplanner.assay.accounting.objection import UNTESTED, Objection
 from poolplanner.assay.accounting.objections import Ledger, plain_objections
 from poolplanner.assay.accounting.release import for_any, released, warnings
 from poolplanner.strategies.calls import Finding
@@ -84,7 +84,7 @@ def review(
 
 def _as_allowed(objection: Objection, rules: Rules) -> Objection:
     """`--no-retest` only flags. A sample that has had no valid test is still owed one."""
-    if rules.retest or objection.kind in ("void", "log", "asked"):
+    if rules.retest or objection.kind in (*UNTESTED, "asked"):
         return objection
     flagged = (*objection.held, *objection.flagged)
     return replace(objection, alone=(), together=(), flagged=flagged, stray=False)

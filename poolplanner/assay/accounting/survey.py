@@ -25,7 +25,7 @@ class SurveyReview:
 
 def review_survey(facts: Facts, sensitivity: float) -> SurveyReview:
     counted = {done.pool.name for done in facts.counted}
-    doubts = [*_of_logs(facts), *_of_names(facts), *_of_signals(facts, sensitivity)]
+    doubts = [*_of_unreached(facts), *_of_names(facts), *_of_signals(facts, sensitivity)]
     doubted = frozenset(name for _, names in doubts for name in names)
     trusted = counted - doubted
     history = [
@@ -46,12 +46,12 @@ def _negative(test: Done) -> bool:
     return test.result.outcome == Outcome.NEGATIVE and not test.result.overridden
 
 
-def _of_logs(facts: Facts) -> Iterator[Doubt]:
+def _of_unreached(facts: Facts) -> Iterator[Doubt]:
     results = {pool.name: result for stage in facts.stages for pool, result in stage}
     for doubt in facts.unreached:
         result = results.get(doubt.pool)
         if result and (doubt.foreign or result.outcome == Outcome.NEGATIVE):
-            yield f"The robot's log shows that {doubt.why.rstrip('.')}.", [doubt.pool]
+            yield doubt.why, [doubt.pool]
 
 
 def _of_names(facts: Facts) -> Iterator[Doubt]:

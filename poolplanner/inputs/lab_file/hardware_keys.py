@@ -12,7 +12,7 @@ from poolplanner.inputs.lab_file.values import (
     Well,
     lower_word,
 )
-from poolplanner.lab.hardware import SUBMERGE_MM, RobotModel
+from poolplanner.lab.hardware import BODY_WIDTH_MM, BOTTOM_MM, LEAST_BODY_WIDTH_MM, RobotModel
 from poolplanner.lab.model import Model
 
 DEEP_WELL = "nest_96_wellplate_2ml_deep"
@@ -38,18 +38,19 @@ class RobotKeys(Model):
     trash_tips: Annotated[int, Field(ge=8)] = 288
     trash: Annotated[Literal["bin", "chute"], BeforeValidator(lower_word)] = "bin"
     sense_liquid: bool = False
+    body_width_mm: Annotated[Positive, Field(ge=LEAST_BODY_WIDTH_MM)] = BODY_WIDTH_MM
 
 
 class VesselKeys(Model):
     labware: Name = DEEP_WELL
     dead_ul: Amount | None = None
-    height_mm: Positive = 1.0
+    height_mm: Positive = BOTTOM_MM
 
 
 class SampleKeys(VesselKeys):
     loaded_ul: Positive | None = None
     draw_ul: Positive = 50
-    submerge_mm: Annotated[Positive, Field(ge=2)] = SUBMERGE_MM
+    submerge_mm: Annotated[Positive, Field(ge=2)] | None = None
 
 
 class PoolKeys(VesselKeys):

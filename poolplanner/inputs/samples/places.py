@@ -30,7 +30,8 @@ def place(listed: Listed, plate: str, grid: Grid, fill: Fill | None) -> Listed:
 
 
 def _order(grid: Grid, fill: Fill | None) -> tuple[list[str], str]:
-    wells = grid.by_row() if fill == "rows" else grid.by_column()
+    positions = grid.by_row() if fill == "rows" else grid.by_column()
+    wells = [well for well in positions if well not in grid.absent]
     way = "along the rows" if fill == "rows" else "down the columns"
     return wells, f"{way} ({', '.join(wells[:3])}...)"
 

@@ -1,5 +1,6 @@
 """Building an amendment, and the record that follows from it."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -16,12 +17,14 @@ from poolplanner.runs.amending.setup import setup_of
 from poolplanner.runs.amending.withdrawing import refuse_if_pipetted
 from poolplanner.runs.amending.withdrawing import withdraw as withdraw_stage
 from poolplanner.runs.events import now
+from poolplanner.runs.facts import rests_on_air
 from poolplanner.runs.intake.reading_rules import (
     reading_by,
     refuse_late_change,
     settings_passed_over,
     with_link,
 )
+from poolplanner.runs.low_samples import too_low
 from poolplanner.runs.planning.first_stage import Files, SampleFileOptions, listed_in, paths
 from poolplanner.runs.planning.forecast import loaded_volumes
 from poolplanner.runs.record import Amendment, ReadingRules, Record, Undo
@@ -100,7 +103,19 @@ class Amender:
             self.notes.append(
                 "loaded_ul is what the samples held when the run began, not what is left."
             )
+        if record.loaded_ul != self.record.loaded_ul or rests_on_air(record):
+            self._take_back_low_draws(record)
         self.record = record
+
+    def _take_back_low_draws(self, record: Record) -> None:
+        """The review does the taking back. This says so, in the record too."""
+        for stage in record.stages:
+            if low := too_low(record, stage):
+                names = listing((record.samples[sample].id for sample in low), 6)
+                self.done.append(
+                    f"Stage {stage.plan.number} needed samples of {math.ceil(max(low.values())):,} "
+                    f"µL, so its negative results do not count for {names}."
+                )
 
     def _refuse_other_labware(self, old: Lab, new: Lab) -> None:
         holds_subpools = any(stage.plan.subpools for stage in self.record.stages)

@@ -13,6 +13,7 @@ from poolplanner.inputs.lab_file.keys import LabKeys
 from poolplanner.inputs.lab_file.qpcr import resolve_qpcr
 from poolplanner.lab.hardware import Robot, Vessels
 from poolplanner.lab.model import Model
+from poolplanner.lab.reach import keeps_tips_up, least_height_mm
 from poolplanner.lab.settings import Lab
 from poolplanner.runs.record import Record
 
@@ -38,29 +39,36 @@ def with_lab_for(record: Record, stage: int) -> Record:
     return record.model_copy(update={"lab": lab})
 
 
+def within_reach(lab: Lab) -> Lab:
+    """An earlier release may have begun the run with tips that go deeper than is safe."""
+    if all(least_height_mm(v.labware, lab.robot) <= v.height_mm for v in (lab.samples, lab.pools)):
+        return lab
+    return _overlaid(lab, LabKeys(), Path())
+
+
 def overlaid(lab: Lab, keys: LabKeys, file: Path) -> Lab:
     """`lab` with the file's robot, labware, volumes and layout. What the file leaves out stays."""
+    try:
+        return _overlaid(lab, keys, file.parent)
+    except InputError as error:
+        raise InputError(f"{file.name}: {error}") from None
+
+
+def _overlaid(lab: Lab, keys: LabKeys, folder: Path) -> Lab:
     with tempfile.TemporaryDirectory(prefix="poolplanner-") as scratch:
         robot_keys = _robot_keys(lab.robot, keys.robot)
         new_tips = robot_keys != _robot_keys(lab.robot, RobotKeys())
         filled = {
             "robot": robot_keys,
-            "samples": _vessel_keys(lab.samples, keys.samples, Path(scratch, "samples.json")),
-            "pools": _vessel_keys(lab.pools, keys.pools, Path(scratch, "pools.json")),
+            "samples": _vessel_keys(lab.samples, keys.samples, lab.robot, Path(scratch, "s.json")),
+            "pools": _vessel_keys(lab.pools, keys.pools, lab.robot, Path(scratch, "p.json")),
             "pipetting": _filled(
                 keys.pipetting, dict(lab.pipetting), "air_gap_ul" if new_tips else ""
             ),
         }
-        try:
-            robot, samples, pools, pipetting = resolve_hardware(
-                keys.model_copy(update=filled), file.parent
-            )
-            same_layout = (
-                not keys.qpcr.model_fields_set and pools.labware.wells == lab.pools.labware.wells
-            )
-            qpcr = lab.qpcr if same_layout else resolve_qpcr(keys.qpcr, lab.assay, pools.labware)
-        except InputError as error:
-            raise InputError(f"{file.name}: {error}") from None
+        robot, samples, pools, pipetting = resolve_hardware(keys.model_copy(update=filled), folder)
+    same_layout = not keys.qpcr.model_fields_set and pools.labware.wells == lab.pools.labware.wells
+    qpcr = lab.qpcr if same_layout else resolve_qpcr(keys.qpcr, lab.assay, pools.labware)
     return lab.model_copy(
         update=dict(zip(_TABLES, (robot, samples, pools, pipetting, qpcr), strict=True))
     )
@@ -85,14 +93,18 @@ def _robot_keys(robot: Robot, keys: RobotKeys) -> RobotKeys:
     return _filled(keys, stored)
 
 
-def _vessel_keys(vessels: Vessels, keys: VesselsKeys, spare_file: Path) -> VesselsKeys:
+def _vessel_keys(
+    vessels: Vessels, keys: VesselsKeys, robot: Robot, spare_file: Path
+) -> VesselsKeys:
     name = vessels.labware.name
     if "labware" in keys.model_fields_set and keys.labware != name:
         return _filled(keys, dict(vessels), "dead_ul", "height_mm")
     if vessels.labware.custom:
         spare_file.write_text(json.dumps(vessels.labware.custom), encoding="utf-8")
         name = str(spare_file)
-    return _filled(keys, dict(vessels) | {"labware": name})
+    # A height that the old tips forced was never the lab's choice.
+    forced = ("dead_ul", "height_mm") * keeps_tips_up(vessels, robot)
+    return _filled(keys, dict(vessels) | {"labware": name}, *forced)
 
 
 def hardware_changes(old: Lab, new: Lab) -> list[str]:

@@ -1,6 +1,7 @@
 """The outcome of each pool of a stage that has all its results."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from poolplanner.assay.background import background_text, backgrounds
@@ -46,11 +47,33 @@ def with_outcomes(record: Record) -> Record:
             }
             results[pool.name] = replace(result, background=bool(shown) and shown <= in_band)
     outcomes = tuple(results[pool.name] for pool in stage.plan.pools)
+    warnings += _without_internal_control(record, outcomes)
     return record.with_current(
         results=stage.results.model_copy(
             update={"warnings": tuple(warnings), "sightings": tuple(sightings)}
         ),
         standing=record.standing.model_copy(update={"outcomes": outcomes}),
+    )
+
+
+def _without_internal_control(record: Record, outcomes: Sequence[PoolResult]) -> Iterator[str]:
+    """One failed extraction is ordinary. If most fail, the tips may have drawn air."""
+    stage, lab, control = record.current, record.lab, record.lab.assay.internal_control
+    readings = (
+        [m for m in result.measurements if m.target == control and not (m.typed or m.omitted)]
+        for result in outcomes
+    )
+    lacking = [not any(detected(m, lab.assay) for m in own) for own in readings if own]
+    if sum(lacking) < 2 or sum(lacking) <= len(lacking) / 2:
+        return
+    needs = [depth.least_loaded_ul for _, depth in stage.proof.depths]
+    needed = f" This stage needed samples of {math.ceil(max(needs)):,} µL." if needs else ""
+    yield (
+        f"{sum(lacking)} of the {len(lacking)} pools of stage {stage.plan.number} lack the "
+        f"internal control {control}. A likely cause is too little volume in the samples, so that "
+        f"tips drew air; the other pools may then lack samples too.{needed} If they held less, set "
+        "loaded_ul to the least that they held, and have the results that rest on them taken "
+        "back: poolplanner amend RUN --lab FILE --reason TEXT"
     )
 
 

@@ -11,10 +11,12 @@ from poolplanner.inputs.lab_file.reader import read_lab
 from poolplanner.inputs.samples.reader import SampleList, read_samples
 from poolplanner.lab.assay import Assay
 from poolplanner.lab.pathogens import likely_infections
+from poolplanner.lab.reach import eight_reaches
 from poolplanner.lab.samples import Sample, plates_of
 from poolplanner.lab.settings import Lab
 from poolplanner.proof.simulator import simulator
 from poolplanner.reports.pdf import find_browser
+from poolplanner.reports.tip_depths import carry_over, shallow_tips
 from poolplanner.robot.pipetting import plate_kind
 from poolplanner.runs.documents import run_documents, stage_documents
 from poolplanner.runs.events import event, now
@@ -118,9 +120,20 @@ class Beginning:
         loaded = f"Each sample must hold at least {min(record.loaded_ul):,g} µL (loaded_ul)."
         own_volumes = set(record.loaded_ul) != {self.lab.samples.loaded_ul}
         volume = "Volumes were taken from the sample file." if own_volumes else loaded
-        volume += " Tips go only just under that level, so a sample with much less gives nothing."
-        summary = with_notes(record, run.path, [*self.notes, volume, *notes])
-        return {**summary, "warnings": list(warnings)}
+        proof, lab = record.current.proof, self.lab
+        about_tips = [*shallow_tips(proof, lab), *_idle_eight(lab)]
+        summary = with_notes(record, run.path, [*self.notes, volume, *about_tips, *notes])
+        return {**summary, "warnings": [*warnings, *carry_over(proof, lab)]}
+
+
+def _idle_eight(lab: Lab) -> Iterator[str]:
+    for vessels in (lab.pools, lab.samples) if lab.robot.eight else ():
+        if vessels.labware.fits_eight and not eight_reaches(vessels, lab.robot):
+            yield (
+                f"The 8-channel's tips are too short for {vessels.labware.name}, so the 1-channel "
+                "does its work there."
+            )
+            return
 
 
 def begin(samples: Files, options: BenchOptions, *, made_up: bool = False) -> Beginning:

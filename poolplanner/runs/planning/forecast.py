@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterable, Sequence
 
 from poolplanner.errors import InputError, Refusal
-from poolplanner.inputs.lab_file.hardware import most_loaded_ul
 from poolplanner.inputs.words import number_in, quoted
+from poolplanner.lab.brim import most_loaded_ul
+from poolplanner.lab.reach import if_it_fits, in_the_way, keeps_tips_up, longest_tips
 from poolplanner.lab.samples import Sample
 from poolplanner.lab.settings import Lab
 from poolplanner.robot.shares import sample_draw_ul
@@ -41,6 +42,20 @@ def _loaded(sample: Sample, lab: Lab) -> float:
             f"under {quoted(column)}. Give a number of µL up to {most}, without a unit."
         )
     return ul
+
+
+def why_so_much_is_dead(lab: Lab) -> str:
+    """Sentences to follow a shortage, if it is the pipette that keeps tips from the bottom."""
+    samples, robot = lab.samples, lab.robot
+    if not keeps_tips_up(samples, robot):
+        return ""
+    longer = longest_tips(robot)
+    return (
+        f" Tips must stop {samples.height_mm:g} mm above the bottom, where a sample under "
+        f"{samples.dead_ul:,g} µL may give nothing: {in_the_way(samples.labware, robot)}."
+        + f" Longer tips leave less behind: {longer}." * bool(longer)
+        + if_it_fits(samples.labware, robot)
+    )
 
 
 def _remedy(short: Sequence[Sample], load_ul: int, lab: Lab) -> str:
@@ -79,7 +94,7 @@ def forecast(
         return (
             f"Sample {sample.id} (plate {sample.plate}, {sample.well}) {verb}{others}: "
             f"{start[sample.place]:g} µL loaded, {dead:g} µL dead, up to {math.ceil(needed)} µL "
-            f"needed. {_remedy(short, math.ceil(needed + dead), lab)}"
+            f"needed. {_remedy(short, math.ceil(needed + dead), lab)}{why_so_much_is_dead(lab)}"
         )
 
     own_test = sample_draw_ul(lab, 1)

@@ -8,8 +8,9 @@ from poolplanner.lab.pools import Pool
 from poolplanner.lab.settings import Lab
 from poolplanner.lab.wells import Place
 from poolplanner.proof.bench import Bench, KnownPlate, PlannedPool
-from poolplanner.proof.prove import prove
+from poolplanner.proof.prove import OLDER_RULES, prove
 from poolplanner.proof.simulator import Analysis, Simulator, simulator
+from poolplanner.proof.timeline import Depth
 from poolplanner.robot.deck import Deck, lay_out
 from poolplanner.robot.pipetting import StageWork, plate_kind
 from poolplanner.robot.protocol import write_protocol
@@ -108,7 +109,22 @@ def prove_analyses(
         ),
         crossings=proved.crossings,
         warnings=proved.warnings,
+        depths=tuple(_depths(record, plan, proved.depths, before)),
+        entered_mm=proved.entered_mm,
     )
+
+
+def _depths(
+    record: Record, plan: StagePlan, depths: Mapping[Place, Depth], before: Mapping[Place, float]
+) -> Iterator[tuple[Place, Depth]]:
+    """The robot may have run an earlier protocol of this stage, so that one's needs still count."""
+    pipetted = (undo.withdrawn for undo in record.undone if undo.withdrawn and undo.pipetted)
+    same = [dict(s.proof.depths) for s in (*record.stages, *pipetted) if s.plan.tag == plan.tag]
+    loaded = {sample.place: ul for sample, ul in zip(record.samples, record.loaded_ul, strict=True)}
+    for place, (height_mm, floor_ul, needed_ul) in depths.items():
+        earlier = (own[place].least_loaded_ul for own in same if place in own)
+        least_ul = max([needed_ul + loaded[place] - before[place], *earlier])
+        yield place, Depth(round(height_mm, 2), round(floor_ul, 1), round(least_ul, 1))
 
 
 def bench_of(record: Record, plan: StagePlan) -> Bench:
@@ -137,8 +153,10 @@ def bench_of(record: Record, plan: StagePlan) -> Bench:
             file: {slot: plate for plate, slot in deck.plates.items()}
             for file, deck in plan.decks.items()
         },
+        body_width_mm=lab.robot.body_width_mm,
+        if_too_close=OLDER_RULES * (plan.edition < EDITION),
     )
-    return bench if plan.edition == EDITION else _excusing(bench, plan, lab)
+    return _excusing(bench, plan, lab) if plan.edition == 1 else bench
 
 
 def _excusing(bench: Bench, plan: StagePlan, lab: Lab) -> Bench:

@@ -9,8 +9,7 @@ from flask.typing import ResponseReturnValue
 from poolplanner.disk import patiently, remove_folder, short_name
 from poolplanner.errors import Refusal
 from poolplanner.inputs.files import read_bytes
-from poolplanner.inputs.lab_file.hardware import holds_liquid
-from poolplanner.lab.catalogue import labware_names
+from poolplanner.lab.catalogue import holds_liquid, labware_names
 from poolplanner.lab.settings import Lab
 from poolplanner.runs.folder import sha256
 from poolplanner.web.drawings import usual_deck

@@ -6,7 +6,9 @@ from flask import Blueprint, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from poolplanner.lab.hardware import APP_TITLES, ROBOT_TITLES
+from poolplanner.reports.tip_depths import carry_over, floors, least_held_ul, shallow_tips
 from poolplanner.reports.view import tally
+from poolplanner.runs.older_stages import older_stage_warnings
 from poolplanner.runs.summary import overturned_lines
 from poolplanner.web.drawings import deck_slots, stage_plates
 from poolplanner.web.forms import TROUBLE, Form, page
@@ -49,6 +51,7 @@ def show(name: str, form: Form | None = None) -> ResponseReturnValue:
     folder, step = run.path / plan.folder, next_step(record)
     if step.step:
         form.values.setdefault("step", str(step.step))
+    proof, older = record.current.proof, list(older_stage_warnings(record))
     return run_page(
         "stage",
         run,
@@ -57,6 +60,10 @@ def show(name: str, form: Form | None = None) -> ResponseReturnValue:
         plan=plan,
         calls=tally(record.standing.calls),
         next=step,
+        least_held_ul=least_held_ul(proof, record.lab),
+        floors=floors(proof),
+        shallow_tips=[] if older else shallow_tips(proof, record.lab),
+        tip_warnings=(*older, *carry_over(proof, record.lab)),
         edited=run.edited,
         missing=[file for file in plan.decks if not (folder / file).is_file()],
         robot=ROBOT_TITLES[record.lab.robot.model],
