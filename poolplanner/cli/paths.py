@@ -27,13 +27,9 @@ def expanding_paths(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-def expanded(files: list[Path]) -> list[Path]:
-    return [match for file in files for match in _matches(file)]
-
-
 def _meant(value: object) -> object:
     if isinstance(value, list) and all(isinstance(each, Path) for each in value):
-        return expanded(value)
+        return [match for each in value for match in _matches(each)]
     if not isinstance(value, Path):
         return value
     matches = _matches(value)

@@ -8,7 +8,6 @@ import typer
 from poolplanner.cli.bench_options import Operator, Run
 from poolplanner.cli.console import print_json, progress, say, say_next, warn
 from poolplanner.cli.options import Json
-from poolplanner.cli.run import expanded
 from poolplanner.text import count, listing, visible
 
 if TYPE_CHECKING:
@@ -78,7 +77,7 @@ def verify(
         with progress() as report:
             summary = verify(
                 run,
-                expanded(logs or []),
+                logs or [],
                 host=host,
                 follow=follow,
                 stage=stage,

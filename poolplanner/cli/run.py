@@ -17,7 +17,6 @@ from poolplanner.cli.bench_options import (
 )
 from poolplanner.cli.console import print_json, progress, say, say_next
 from poolplanner.cli.options import Json
-from poolplanner.cli.paths import expanded as expanded
 from poolplanner.cli.summaries import (
     say_notes,
     say_outcomes,

@@ -18,7 +18,7 @@ def demo(folder: str | Path | None = None, *, progress: Progress | None = None) 
 def play_demo(folder: str | Path | None, progress: Progress | None, watch: Watcher) -> Rehearsal:
     names = (f"poolplanner-demo{f'-{n}' * (n > 1)}" for n in range(1, 10_000))
     run = Path(folder or next(name for name in names if not Path(name).exists()))
-    with tempfile.TemporaryDirectory(prefix="poolplanner-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="poolplanner-", ignore_cleanup_errors=True) as scratch:
         samples = Path(scratch, "samples.csv")
         samples.write_text(bundled_text("demo-samples.csv"), encoding="utf-8")
         options: RehearsalOptions = {"max_stages": 3, "max_pool": 16, "progress": progress}

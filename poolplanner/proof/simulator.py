@@ -14,6 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from poolplanner.disk import patiently
 from poolplanner.errors import InputError, Refusal
 
 Analysis = dict[str, Any]
@@ -82,8 +83,8 @@ class Simulator:
         with self._turn:
             version = self.version
             source, output = (Path(self._folder.name, file) for file in ("protocol.py", "out.json"))
-            source.write_bytes(protocol)
-            output.unlink(missing_ok=True)
+            patiently(source.write_bytes, protocol)
+            patiently(output.unlink, missing_ok=True)
             # opentrons 8.0 does not know this option.
             values = ["--rtp-values", json.dumps(parameters)] if parameters else []
             reply = self._ask(["--json-output", str(output), *values, str(source)])
@@ -91,7 +92,7 @@ class Simulator:
                 # A protocol that calls exit() leaves the worker in no state to go on.
                 self.close()
                 reply = {"error": "it ended the simulator before the analysis was complete"}
-            analysis: Analysis = {} if reply else json.loads(output.read_bytes())
+            analysis: Analysis = {} if reply else json.loads(patiently(output.read_bytes))
         errors = [reply["error"]] if reply else [e["detail"] for e in analysis["errors"]]
         if not errors and analysis["result"] == "ok":
             return analysis

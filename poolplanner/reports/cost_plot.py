@@ -6,6 +6,7 @@ from importlib.util import find_spec
 from itertools import cycle
 from pathlib import Path
 
+from poolplanner.disk import patiently
 from poolplanner.errors import InputError
 from poolplanner.text import visible
 
@@ -55,7 +56,7 @@ def draw_costs(
     image = io.BytesIO()
     figure.savefig(image, format=path.suffix[1:].lower(), dpi=100)
     try:
-        path.write_bytes(image.getvalue())
+        patiently(path.write_bytes, image.getvalue())
     except OSError as error:
         raise InputError(
             f"Cannot write {path}: {error.strerror}. Close it if it is open, or name another file."

@@ -8,6 +8,7 @@ from typing import Literal, NotRequired, TypedDict
 from poolplanner.analysis.prevalence import Estimate
 from poolplanner.assay.judging import index
 from poolplanner.assay.plates import QpcrPlate
+from poolplanner.disk import patiently
 from poolplanner.runs.folder import sha256
 from poolplanner.runs.logs.advice import what_next
 from poolplanner.runs.older_stages import older_stage_warnings
@@ -160,7 +161,9 @@ def changed_files(run: Path, record: Record, hashes: Mapping[str, str]) -> list[
     """Those of the current stage's files that are there, but no longer have their hash."""
     files = {file: run / record.current.plan.folder / file for file in hashes}
     return [
-        f for f, path in files.items() if path.is_file() and sha256(path.read_bytes()) != hashes[f]
+        f
+        for f, path in files.items()
+        if path.is_file() and sha256(patiently(path.read_bytes)) != hashes[f]
     ]
 
 

@@ -19,7 +19,10 @@ _INFECTED = slice(22, None, 45)
 
 
 def plan_practice(run: Path, progress: Progress) -> None:
-    with new_run(run, "practice") as folder, tempfile.TemporaryDirectory() as scratch:
+    with (
+        new_run(run, "practice") as folder,
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
+    ):
         if not folder.already_done:
             samples = Path(scratch, "samples.csv")
             samples.write_text(bundled_text("demo-samples.csv"), encoding="utf-8")

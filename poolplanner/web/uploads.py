@@ -7,7 +7,6 @@ tokens, so it survives a reload or a restart, and no other tab can change what i
 import hashlib
 import re
 import secrets
-import shutil
 import time
 from collections.abc import Iterable
 from contextlib import suppress
@@ -15,6 +14,7 @@ from pathlib import Path
 
 from werkzeug.datastructures import FileStorage
 
+from poolplanner.disk import patiently, remove_folder
 from poolplanner.errors import InputError
 from poolplanner.runs.intake.receiving import free_name
 
@@ -29,7 +29,7 @@ class Uploads:
         with suppress(OSError):
             for kept in folder.iterdir():
                 if time.time() - kept.stat().st_mtime > _KEPT_S:
-                    shutil.rmtree(kept, ignore_errors=True)
+                    remove_folder(kept)
 
     def keep(self, name: str, data: bytes) -> str:
         name = free_name(name, ()).encode()[-_LONGEST_NAME_BYTES:].decode(errors="ignore")
@@ -39,9 +39,14 @@ class Uploads:
             partial = self._folder / f"partial-{secrets.token_hex(4)}"
             partial.mkdir(parents=True)
             (partial / name).write_bytes(data)
-            with suppress(OSError):
-                partial.rename(self._folder / token)
-            shutil.rmtree(partial, ignore_errors=True)
+            try:
+                patiently(partial.rename, self._folder / token)
+            except OSError:
+                # Another tab may have given the same file just now.
+                if not (self._folder / token).exists():
+                    raise
+            finally:
+                remove_folder(partial)
         return token
 
     def keep_all(self, files: Iterable[FileStorage]) -> list[str]:
@@ -65,4 +70,4 @@ class Uploads:
 
     def discard(self, tokens: Iterable[str]) -> None:
         for path in filter(None, map(self.find, tokens)):
-            shutil.rmtree(path.parent, ignore_errors=True)
+            remove_folder(path.parent)

@@ -35,7 +35,7 @@ def run(planned, tmp_path):
 def test_every_rename_delete_and_open_outlasts_a_reader(run, monkeypatch):
     files = exports(run)
     with monkeypatch.context() as patch:
-        seen = hold(patch, lambda path: run.parent in path.parents and path.suffix != ".py")
+        seen = hold(patch, lambda path: run.parent in path.parents)
         assert poolplanner.results(run, files)["finished"]
         assert poolplanner.status(run)["calls"]["negative"] == 2
     with monkeypatch.context() as patch:
@@ -136,3 +136,13 @@ def test_windows_limit_is_lifted_only_where_it_is_in_the_way(monkeypatch, folder
     monkeypatch.setattr(disk, "ON_WINDOWS", True)
     assert str(disk.with_room(PureWindowsPath(folder), 255)) == spelt
     assert str(disk.with_room(PureWindowsPath(folder), 10)) == folder
+
+
+def test_undo_shortens_the_long_names_of_an_older_folder(run, tmp_path):
+    export = write_export(tmp_path / LONG.format("first"), readings(run))
+    poolplanner.results(run, export)
+    (kept,) = (run / "stage-01" / "results").iterdir()
+    kept.rename(kept.with_name(export.name))
+    poolplanner.undo(run, reason="wrong file")
+    assert max(map(len, snapshot(run))) <= LONGEST_WITHIN
+    assert export.read_bytes() in snapshot(run).values()

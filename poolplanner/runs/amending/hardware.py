@@ -55,7 +55,7 @@ def overlaid(lab: Lab, keys: LabKeys, file: Path) -> Lab:
 
 
 def _overlaid(lab: Lab, keys: LabKeys, folder: Path) -> Lab:
-    with tempfile.TemporaryDirectory(prefix="poolplanner-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="poolplanner-", ignore_cleanup_errors=True) as scratch:
         robot_keys = _robot_keys(lab.robot, keys.robot)
         new_tips = robot_keys != _robot_keys(lab.robot, RobotKeys())
         filled = {

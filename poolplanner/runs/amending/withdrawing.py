@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from poolplanner.disk import patiently, short_name
 from poolplanner.errors import Refusal
 from poolplanner.reports.bench_map import bench_map
 from poolplanner.runs.documents import run_documents, view
@@ -60,7 +61,7 @@ def archived_restarts(record: Record, run: Path) -> dict[str, bytes]:
     for number in range(1, len(record.undone) + 1):
         for restart in stage.restarts:
             path = run / _archive_name(number) / stage.plan.folder / f"{restart.file}.withdrawn.txt"
-            text = path.read_bytes().partition(b"\n")[2] if path.is_file() else b""
+            text = patiently(path.read_bytes).partition(b"\n")[2] if path.is_file() else b""
             if sha256(text) == restart.sha256:
                 files[restart.file] = text
     return files
@@ -78,18 +79,21 @@ def _archive(
     if entry.withdrawn:
         folders.append(run / entry.withdrawn.plan.folder)
     files = {
-        path.relative_to(run).as_posix(): path.read_bytes()
+        path.relative_to(run).as_posix(): patiently(path.read_bytes)
         for folder in folders
         for path in sorted(folder.rglob("*"))
         if path.is_file()
     }
     kept = {f"{archive}/{name}": data for name, data in run_documents(record).items()}
     for name, data in files.items():
+        # An older run folder may hold an export under a long name.
+        within, _, own = name.rpartition("/")
         if name.endswith(".py"):
             # Neither its name nor its first line lets the Opentrons App run it.
-            kept[f"{archive}/{name}.withdrawn.txt"] = _WITHDRAWN + data
+            kept[f"{archive}/{within}/{short_name(own + '.withdrawn.txt')}"] = _WITHDRAWN + data
         else:
-            kept[f"{archive}/{name}{'.withdrawn' * name.endswith('map.pdf')}"] = data
+            own += ".withdrawn" * own.endswith("map.pdf")
+            kept[f"{archive}/{within}/{short_name(own)}"] = data
     if entry.withdrawn:
         kept |= _marked_map(record, entry.withdrawn, entry.reason, archive)
     return kept, list(files)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from poolplanner.disk import patiently
 from poolplanner.errors import Refusal
 from poolplanner.lab.model import Model
 from poolplanner.link.client import RobotClient
@@ -40,7 +41,7 @@ class Unrecorded(Model):
 
 def unrecorded(path: Path) -> Unrecorded | None:
     try:
-        return Unrecorded.model_validate_json((path / _NOTE).read_bytes())
+        return Unrecorded.model_validate_json(patiently((path / _NOTE).read_bytes))
     except (OSError, ValidationError):
         return None
 
@@ -50,7 +51,7 @@ def refuse_unless_writable(folder: LockedRun, documents: Iterable[str]) -> None:
     changed."""
     files = {name: folder.path / name for name in (*documents, RECORD)}
     try:
-        same = {name: file.read_bytes() for name, file in files.items() if file.exists()}
+        same = {name: patiently(file.read_bytes) for name, file in files.items() if file.exists()}
     except OSError as error:
         raise Refusal(journal.explain(error, folder.path) + _UNCHANGED) from None
     journal.commit(folder.path, same, folder.job)
@@ -60,7 +61,7 @@ def create_run(
     robot: RobotClient, path: Path, wanted: Unrecorded, offsets: Sequence[Mapping[str, object]]
 ) -> RobotRun:
     try:
-        (path / _NOTE).write_text(wanted.model_dump_json(), encoding="utf-8")
+        patiently((path / _NOTE).write_text, wanted.model_dump_json(), encoding="utf-8")
     except OSError as error:
         _forget(path)
         raise Refusal(f"{journal.explain(error, path)} No run was created.") from None
@@ -91,4 +92,4 @@ def save_with_run(
 
 def _forget(path: Path) -> None:
     with suppress(OSError):
-        (path / _NOTE).unlink()
+        patiently((path / _NOTE).unlink)

@@ -90,7 +90,7 @@ def _request(run: Run, form: Form, stand_in_reason: str | None = None) -> Iterat
         for field in EXPORT
         if (value := value_of(field, form)) is not None
     }
-    with tempfile.TemporaryDirectory(prefix="poolplanner-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="poolplanner-", ignore_cleanup_errors=True) as scratch:
         settings = Path(scratch, "lab.toml")
         own = {key: value for key, value in vars(run.record.lab.export).items() if value}
         settings.write_text(tomlkit.dumps({"export": own | hints}), encoding="utf-8")

@@ -9,6 +9,7 @@ from flask import Blueprint, redirect, request
 from flask.typing import ResponseReturnValue
 from werkzeug.wrappers import Response
 
+from poolplanner.disk import patiently
 from poolplanner.inputs.samples.reader import SampleList
 from poolplanner.lab.settings import Lab
 from poolplanner.runs.intake.receiving import free_name
@@ -101,7 +102,7 @@ def _keep_what_was_typed(form: Form) -> None:
 
 
 def _fill_from(file: Path, form: Form) -> None:
-    text = file.read_bytes().decode("utf-8", "replace")
+    text = patiently(file.read_bytes).decode("utf-8", "replace")
     form.values["plate_name"] = file.stem
     if file.suffix == _SCANNED:
         form.values["way"] = "scan"
