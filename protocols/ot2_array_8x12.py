@@ -8,6 +8,8 @@ If the run stops, cancel it first, and never skip a step in error recovery. Then
 "Step N done" in its run log. Load full tip racks, start this protocol again, and set "Start at
 step" to N + 1 and "First tip" to A1. If it stopped while dispensing or mixing, skip that step,
 and have its pools set to invalid with the results. After a power cut, pool afresh: see the map.
+After a stop, never use the App's "Run again": it starts from the same step as before, and doses
+pools twice.
 
 After any edit, prove this file again with: poolplanner check RUN
 """

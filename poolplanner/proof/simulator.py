@@ -140,7 +140,8 @@ class Simulator:
 
 
 def _drops_ot2(version: str) -> bool:
-    return [int(part) for part in version.split(".")[:2]] >= [9, 1]
+    """The OT-2's own packages go by the year, from 26 on."""
+    return [9, 1] <= [int(part) for part in re.findall(r"\d+", version)[:2]] < [26]
 
 
 _running: dict[str, Simulator] = {}

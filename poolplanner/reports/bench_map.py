@@ -9,6 +9,7 @@ from poolplanner.lab.pools import Pool
 from poolplanner.lab.settings import Lab
 from poolplanner.lab.slots import slot_name
 from poolplanner.lab.wells import Place
+from poolplanner.link.advice import NOT_RUN_AGAIN
 from poolplanner.proof.timeline import Pause, Timeline
 from poolplanner.reports.pages import Cell, PlateDrawing, draw_plate, render_page, shorten
 from poolplanner.reports.tip_depths import carry_over, floors, least_held_ul, shallow_tips
@@ -112,6 +113,7 @@ def bench_map(run: RunView, plan: StagePlan, proof: StageProof, *, withdrawn: st
         work_drawings=_work_plates(run.lab, plan, proof),
         qpcr_drawings=_qpcr_plates(run.lab, plan),
         wells_text=wells_text,
+        not_run_again=NOT_RUN_AGAIN,
     )
 
 

@@ -14,6 +14,7 @@ from poolplanner.lab.labware import RIM_CLEARANCE_MM
 from poolplanner.lab.settings import Lab
 from poolplanner.lab.slots import slot_name
 from poolplanner.lab.wells import Place, down_columns
+from poolplanner.link.advice import NOT_RUN_AGAIN
 from poolplanner.rendering import environment
 from poolplanner.robot.deck import Deck, trash_slot
 from poolplanner.robot.depths import draw_heights
@@ -76,6 +77,7 @@ def write_protocol(
         dye_test=dye_test,
         title=visible(title),
         lab=lab,
+        not_run_again=NOT_RUN_AGAIN,
         robot=ROBOT_TITLES[lab.robot.model],
         trash_slot=slot_name(lab.robot.model, trash_slot(lab.robot)),
         deck=deck,

@@ -9,6 +9,7 @@ from poolplanner.analysis.prevalence import Estimate
 from poolplanner.assay.judging import index
 from poolplanner.assay.plates import QpcrPlate
 from poolplanner.disk import patiently
+from poolplanner.link.advice import NOT_RUN_AGAIN
 from poolplanner.runs.folder import sha256
 from poolplanner.runs.logs.advice import what_next
 from poolplanner.runs.older_stages import older_stage_warnings
@@ -201,7 +202,7 @@ def _next_step(record: Record, path: Path, waiting: list[str]) -> str:
         return (
             "cancel the stopped run, leave the plates where they are, take any tip off the "
             f"pipettes, load full tip racks, and run {typed(path / plan.folder / restart.file)} in "
-            f"place of {file}.{later} "
+            f"place of {file}.{later} {NOT_RUN_AGAIN} "
             f"After the qPCR:\n  {command}"
         )
     protocols = files[0] if len(files) == 1 else f"{files[0]} to {files[-1]}, in order,"

@@ -38,7 +38,7 @@ _EXPLANATIONS = {
     413: (
         "Too large",
         f"poolplanner takes up to {limits.FILE_BYTES // limits.MEGABYTE} MB at a time. Go back, "
-        "and give fewer files, or an export without the raw curves.",
+        "and give fewer files, an export without the raw curves, or a log without its zip.",
     ),
     500: (
         "Something went wrong",

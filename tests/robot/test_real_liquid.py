@@ -34,6 +34,13 @@ def test_shares_with_tips_of_their_own_are_dispensed_at_the_bottom(tables):
     assert max(map(height_mm, made.commands("dispense"))) < 1.1
 
 
+@pytest.mark.parametrize(("draw_ul", "blown_out"), [(40, 2), (50, 0)])
+def test_an_ot2_blows_a_small_share_out_where_it_dispenses_it(draw_ul, blown_out):
+    made = rig("dorfman:2", 2, samples={"draw_ul": draw_ul}, pools={"extraction_ul": 20})
+    assert sum(height_mm(blow) == 1 for blow in made.commands("blowout")) == blown_out
+    assert made.prove().tips == 2
+
+
 def test_a_small_share_reaches_the_bottom_of_a_well_that_is_mixed_higher_up():
     made = rig("dorfman:6", 6, pools={"extraction_ul": 20, "height_mm": 3}, samples={"draw_ul": 20})
     assert made.prove().tips == 6

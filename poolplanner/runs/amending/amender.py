@@ -109,6 +109,7 @@ class Amender:
 
     def _take_back_low_draws(self, record: Record) -> None:
         """The review does the taking back. This says so, in the record too."""
+        record = record.model_copy(update={"amendments": (*record.amendments, self._amendment)})
         for stage in record.stages:
             if low := too_low(record, stage):
                 names = listing((record.samples[sample].id for sample in low), 6)

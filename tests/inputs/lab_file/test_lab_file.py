@@ -73,7 +73,10 @@ def test_the_file_that_init_writes_shows_the_true_defaults(tmp_path, lab):
             "labware = 'opentrons_24_tuberack_nest_2ml_screwcap'",
             "8-channel",
         ),
-        ("[pools]\nlabware = 'nest_96_wellplate_100ul_pcr_full_skirt'", 'Use labware = "nest_96_wellplate_2ml_deep"'),
+        (
+            "[pools]\nlabware = 'nest_96_wellplate_100ul_pcr_full_skirt'",
+            'Use labware = "nest_96_wellplate_2ml_deep"',
+        ),
         ("[pipetting]\nair_gap_ul = 190", "Use at most 160"),
         ("[assay]\nname = 'taqpth'", 'Did you mean "taqpath"?'),
         ("[assay]\ncutoffs = { N3 = 30 }", 'names "N3"'),

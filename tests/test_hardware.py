@@ -1,0 +1,22 @@
+"""A slice of the sweep in simulations/hardware.py."""
+
+import random
+
+import pytest
+
+from simulations.hardware import DEEP, Case, cases, play, set_ups
+
+USUAL = set_ups()[0]
+
+
+@pytest.mark.parametrize(
+    "plate", ["corning_96_wellplate_360ul_flat", "nest_96_wellplate_200ul_flat"]
+)
+def test_a_flat_bottomed_sample_plate_finishes(plate):
+    assert play(Case(USUAL, plate, DEEP)) == "right"
+
+
+def test_each_is_refused_at_plan_or_finishes_right():
+    verdicts = {case: play(case) for case in random.Random(1).sample(cases(), 24)}
+    assert [(case, text) for case, text in verdicts.items() if text.startswith("FAILED")] == []
+    assert set(verdicts.values()) == {"refused", "right", "right, with a warning"}
