@@ -16,6 +16,11 @@ def test_a_flat_bottomed_sample_plate_finishes(plate):
     assert play(Case(USUAL, plate, DEEP)) == "right"
 
 
+def test_a_sample_is_known_to_need_what_its_own_test_takes_to_be_mixed():
+    verdict = play(Case(USUAL, "armadillo_96_wellplate_200ul_pcr_full_skirt", DEEP))
+    assert verdict == "right"
+
+
 def test_each_is_refused_at_plan_or_finishes_right():
     verdicts = {case: play(case) for case in random.Random(1).sample(cases(), 24)}
     assert [(case, text) for case, text in verdicts.items() if text.startswith("FAILED")] == []

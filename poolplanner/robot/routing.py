@@ -165,8 +165,6 @@ def _share_of(
 ) -> float:
     """The volume for each person, such that the smallest source gives a whole number of µL."""
     least_ul = max(lab.robot.pipette(number).min_ul for number in channels)
-    # A well must hold enough above its dead volume to be mixed.
-    need_ul = max(need_ul, lab.pools.dead_ul + least_ul)
     unit = min(weights)
     return share_ul(lab, sum(weights) / unit, need_ul, least_ul, usual_ul) / unit
 

@@ -20,6 +20,8 @@ def share_ul(lab: Lab, people: float, need_ul: float, least_ul: float, usual_ul:
     `least_ul` is the smallest share that the pipettes can measure.
     """
     working = fullest_ul(lab)
+    # A well must hold enough above its dead volume to be mixed.
+    need_ul = max(need_ul, min(working, lab.pools.dead_ul + least_ul))
     least = max(least_ul, need_ul / people)
     if least * people > working + 1e-6:
         raise InputError(

@@ -91,6 +91,12 @@ def resolve_pools(keys: PoolKeys, folder: Path, robot: Robot) -> PoolVessels:
         below_brim_ul(labware, vessels.height_mm, robot),
     )
     pools = PoolVessels(**dict(vessels), extraction_ul=keys.extraction_ul, working_ul=working)
+    if (least_ul := robot.pipette(1).min_ul) > working - pools.dead_ul >= pools.extraction_ul:
+        raise Mismatch(
+            "pools",
+            f"labware {labware.name} takes {math.floor(working)} µL a well, {pools.dead_ul:g} µL "
+            f"of it dead, and the pipette mixes no less than {least_ul:g} µL.",
+        )
     if pools.smallest_pool_ul > working:
         most = math.floor(working - pools.dead_ul)
         raise Mismatch(
