@@ -25,11 +25,11 @@ def draw_heights(
     """
     submerge_mm = lab.samples.submerge_mm
     shallow = submerged_heights(steps, volumes, lab, submerge_mm) if submerge_mm else {}
-    without_spilling = cache(partial(_without_spilling, lab))
+    left, without_spilling = volumes_after(steps, volumes), cache(partial(_without_spilling, lab))
     heights: dict[Place, float] = {}
     for step in _draws(steps):
         wells = reached(step.source, step.channels)
-        least = without_spilling(max(volumes[well] for well in wells))
+        least = max(without_spilling(volumes[well], left[well]) for well in wells)
         for well in wells:
             heights[well] = max(least, shallow.get(well, 0), heights.get(well, 0))
     return heights
@@ -68,10 +68,10 @@ def _draws(steps: Sequence[Step]) -> Iterator[Step]:
     return (step for step in steps if plate_kind(step.source.plate) == "samples")
 
 
-def _without_spilling(lab: Lab, ul: float) -> float:
+def _without_spilling(lab: Lab, ul: float, left_ul: float) -> float:
     """A tip pushes liquid aside, so in a well that is nearly full it must stay higher."""
     labware, height = lab.samples.labware, lab.samples.height_mm
-    highest = labware.shape.lowest_surface_mm(ul / 2)
+    highest = labware.shape.lowest_surface_mm(min(ul / 2, left_ul)) - _STEP_MM
     while height < highest and ul > below_brim_ul(labware, height, lab.robot):
         height = round(height + _STEP_MM, 2)
     return height
