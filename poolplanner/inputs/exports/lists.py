@@ -10,7 +10,7 @@ from poolplanner.inputs.exports.columns import CqColumn, first_filled
 from poolplanner.inputs.exports.curves import Curves, curve_key
 from poolplanner.inputs.exports.instruments import Instrument
 from poolplanner.inputs.exports.parts import Entry, Part
-from poolplanner.inputs.exports.rows import well_rows
+from poolplanner.inputs.exports.rows import shifted_rows, well_rows
 from poolplanner.inputs.exports.statuses import Statuses
 from poolplanner.inputs.exports.tables import Table
 from poolplanner.inputs.exports.values import MOST_CYCLES, NO_AMPLIFICATION, Cell, CqReader, Status
@@ -21,6 +21,7 @@ from poolplanner.lab.readings import ExportHints, Gap, Reading
 
 _QUENCHER = re.compile(r"-(NFQ|MGB|TAMRA|QSY|BHQ|None).*", re.IGNORECASE)
 _NO_NAME = ("", "-", "---")
+_SHIFTED = "its row is short of cells, and the Cq may be one column to the left"
 
 
 def read_list(
@@ -38,6 +39,7 @@ def read_list(
     reader = CqReader(hints, [*instrument.no_amplification, ""])
     wary = CqReader(hints, [word for word in instrument.no_amplification if word])
     rows = well_rows(table, wells, values, reader.resembles_cq)
+    shifted = shifted_rows(table, [row for _, row in rows], min(values))
     name = first_filled(table, headers.NAME)
     roles: list[tuple[str, int | None]] = [("well", column) for column in wells.columns]
     for cq in cq_columns:
@@ -65,6 +67,8 @@ def read_list(
                 result = Gap(well, target, "unused", dye)
             elif isinstance(result, Reading) and result.cq is None:
                 result = _held_against(result, table, row, cq.column, rivals)
+            if isinstance(result, Reading) and row.number in shifted:
+                result = replace(result, doubt=_SHIFTED)
             spellings = (well, *map(row.at, well_columns))
             keys = (curve_key(spelling, of) for spelling in spellings for of in (target, dye))
             curve = next((curves[key] for key in keys if key in curves), ())

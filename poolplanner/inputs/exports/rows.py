@@ -6,9 +6,10 @@ from poolplanner.errors import InputError
 from poolplanner.inputs import limits
 from poolplanner.inputs.exports import headers
 from poolplanner.inputs.exports.tables import Table
+from poolplanner.inputs.exports.values import MOST_CYCLES
 from poolplanner.inputs.exports.wells import Wells
 from poolplanner.inputs.tables.sheet import Row
-from poolplanner.inputs.words import header_keys, is_summary, quoted
+from poolplanner.inputs.words import header_keys, is_summary, number_in, quoted
 from poolplanner.text import listing
 
 
@@ -36,6 +37,19 @@ def well_rows(
     _check_alignment(table, rows)
     _check_one_plate(table, rows)
     return found
+
+
+def shifted_rows(table: Table, rows: Sequence[Row], first_cq: int) -> set[int]:
+    """The numbers of the short rows that have a Cq one column early, where no full row has one."""
+    left = first_cq - 1
+    if table.sheet.separator is None or left < 0 or headers.mentions_cq(table.header.at(left)):
+        return set()
+    width = min(len(table.header.cells), max((len(row.cells) for row in rows), default=0))
+    if any(number_in(row.at(left)) is not None for row in rows if len(row.cells) >= width):
+        return set()
+    # A whole number is more likely a sample's name, in a row without its last empty cells.
+    decimals = (row for row in rows if not row.at(left).isdigit())
+    return {row.number for row in decimals if 0 < (number_in(row.at(left)) or 0) <= MOST_CYCLES}
 
 
 def _filled_down(table: Table, wells: Wells, values: Sequence[int]) -> Sequence[Row]:
@@ -70,7 +84,14 @@ def _check_ending(table: Table, rows: Sequence[Row], last_value: int, last_neede
 
 
 def _check_alignment(table: Table, rows: Sequence[Row]) -> None:
-    if spilling := table.sheet.spilling(table.header, rows):
+    spilling = table.sheet.spilling(table.header, rows)
+    if spilling and len(spilling[0].cells) < len(table.header.cells):
+        raise InputError(
+            f"{table.sheet}: every row has fewer cells than the header, so values may be under "
+            "the wrong columns. Export it again; or open it in Excel, see that each value is "
+            "under its header, and save it as .xlsx."
+        )
+    if spilling:
         raise InputError(
             f"{table.sheet.where(spilling[0])} has more cells than the header, so its values are "
             "under the wrong columns. Look for a decimal comma or a stray separator, and put a "

@@ -64,7 +64,7 @@ def find_tables(sheet: Sheet, hints: ExportHints) -> list[Table]:
     while index < len(rows):
         header = rows[index]
         index += 1
-        well_columns = _well_columns(header, names) or _unnamed_wells(rows, index)
+        well_columns = _well_columns(header, names) or _unnamed_wells(rows, index, hints)
         if not well_columns or _is_setting(rows, index, well_columns):
             continue
         end = _end_of_table(rows, index, well_columns, names)
@@ -95,16 +95,19 @@ def _well_columns(row: Row, names: frozenset[str]) -> list[int]:
     return columns
 
 
-def _unnamed_wells(rows: Sequence[Row], start: int) -> list[int]:
+def _unnamed_wells(rows: Sequence[Row], start: int, hints: ExportHints) -> list[int]:
     """Beside a Cq header, the columns with wells in them under a header that we do not know."""
     header = rows[start - 1]
     if not _could_be_header(header) or not any(map(headers.mentions_cq, header.cells)):
         return []
+    cq_titles = set(filter(headers.mentions_cq, header.cells))
+    if hints.cq_column:
+        cq_titles |= {c for c in header.cells if header_key(c) == header_key(hints.cq_column)}
     # Targets such as N1 and pools such as P1 are wells too, but only of a 384-well plate.
     return [
         column
         for column, title in enumerate(header.cells)
-        if not headers.is_known(title) and not headers.mentions_cq(title)
+        if not headers.is_known(title) and cq_titles - {title}
         if any(well_in(row.at(column)) in _WELLS_OF_96 for row in rows[start : start + 2])
     ]
 

@@ -51,13 +51,16 @@ class Sheet:
         return f"{self}, row {row.number}"
 
     def spilling(self, header: Row, rows: Sequence[Row]) -> list[Row]:
-        """Rows with more cells than their header: a separator in a value has shifted the rest."""
+        """Rows with more cells than their header: a separator in a value has shifted the rest.
+
+        Unless commas separate them, also all rows if none is as wide: they may have lost a cell.
+        """
         if self.separator is None or not rows:
             return []
         width = len(header.cells)
         # Some programs end every row but the header with a separator.
         lengths = {len(row.cells) for row in rows if len(row.cells) >= width}
-        longest = (min if self.separator == "," else max)(lengths or {width})
+        longest = min(lengths, default=width) if self.separator == "," else max(lengths, default=0)
         return [row for row in rows if any(row.cells[width:]) or len(row.cells) > longest]
 
 

@@ -88,5 +88,6 @@ def test_a_refusal_names_the_tables_columns_and_not_a_setting():
         read("Is expired,No\nSerial,272000001\n\nWell,Sample Name,NOAMP\nA1,one,N\n")
 
 
-def test_rows_may_all_leave_off_their_last_empty_cells():
-    assert values(as_text([[*HEADER, "Comments"], *ROWS], "\t")) == FLU_AND_CONTROL
+def test_a_well_column_whose_header_mentions_the_cq():
+    assert values("Ct Well,Target,Ct\nA1,Flu,22.5\n") == {("A1", "Flu"): 22.5}
+    assert values("Ct Well,Value\nA1,22.5\n", cq_column="Value") == {("A1", None): 22.5}
