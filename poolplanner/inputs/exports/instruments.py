@@ -21,6 +21,8 @@ class Instrument:
     """A column and its value that confirm an empty Cq as no amplification, and not deleted."""
     empty_in_workbooks: bool = False
     """Whether its workbooks have an empty cell where its text has NaN."""
+    lists_unused_wells: bool = False
+    """Whether wells that were not used have an empty Cq too, and differ only in having no names."""
     numbers: Literal["tubes", "along-rows"] | None = None
     """What a number in the well column is."""
     title: str | None = None
@@ -75,7 +77,13 @@ INSTRUMENTS = (
     ),
     replace(MIC, mark=r"^Start Worksheet - ", proven=False),
     MIC,
-    Instrument("Eppendorf realplex", mark=r"(?i)\bCt Dev\. ", no_amplification=("",), proven=False),
+    Instrument(
+        "Eppendorf realplex",
+        mark=r"(?i)\bCt Dev\. ",
+        no_amplification=("",),
+        lists_unused_wells=True,
+        proven=False,
+    ),
     Instrument(
         "Azure Cielo", ("Fluorescence, Function, CqMean",), no_amplification=("0",), proven=False
     ),

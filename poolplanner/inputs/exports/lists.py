@@ -46,6 +46,7 @@ def read_list(
         roles += [("cq", cq.column), ("target", cq.target_column), ("dye", cq.dye_column)]
     roles += [("name", name), *(("status", c) for cq in cq_columns for c in cq.statuses)]
     statuses, well_columns = Statuses(table, rows, roles), table.find(headers.WELL)
+    signs_of_use = [name, *values, *(cq.target_column for cq in cq_columns)]
     entries = []
     for cq in cq_columns:
         names_targets = any(_target(cq, row, title)[0] for _, row in rows)
@@ -62,7 +63,8 @@ def read_list(
             ]
             label = None if row.at(name) in _NO_NAME else row.at(name)
             cell = Cell(well, target, text, dye, label, said)
-            result = (reader if trusts_empty(row) else wary).read(cell)
+            idle = instrument.lists_unused_wells and not any(map(row.at, signs_of_use))
+            result = (reader if trusts_empty(row) and not idle else wary).read(cell)
             if names_targets and not target and not text:
                 result = Gap(well, target, "unused", dye)
             elif isinstance(result, Reading) and result.cq is None:

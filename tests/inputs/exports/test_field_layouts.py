@@ -37,6 +37,15 @@ def test_values_names_and_no_doubts(instrument):
     assert found == {("C1", "one", None), ("D1", "two", None)}
 
 
+def test_a_realplex_well_without_a_name_a_target_or_a_cq_is_missing():
+    header = TEXTS["realplex"].partition("\n")[0]
+    export = read(f"{header}\nA1;;;;;;;\nA2;one;;;;;;\nA3;;;;Flu;;;IC\nA4;;;;;26,40;;\n")
+    assert [(gap.well, gap.kind) for gap in export.gaps] == [("A1", "missing")] * 2
+    assert [(r.well, r.cq) for r in export.readings if r.dye == "FAM"] == [
+        (well, None) for well in ("A2", "A3", "A4")
+    ]
+
+
 def test_an_empty_line_does_not_end_the_table():
     lines = "Well,Target,Call,Cq\nC1,IC,+,26.4\n\n,Flu,-,N/A\nD1,IC,+,27.7\n\n,Flu,-,N/A\n"
     assert values(lines) == {**FLU_AND_CONTROL, ("D1", "Flu"): None}
