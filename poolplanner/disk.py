@@ -2,11 +2,12 @@
 
 import hashlib
 import os
+import re
 import shutil
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import ParamSpec, TypeVar
 
 _P = ParamSpec("_P")
@@ -18,10 +19,11 @@ LONGEST_PATH = 259
 LONGEST_FOLDER = 247
 LONGEST_NAME = 44
 """Of a file that is kept under a name that the user chose."""
+WORD = re.compile(r"[^\W_]+")
 
 # A second and a half in all, which is less than a command waits for a run's lock.
 _PAUSES_S = (0.01, 0.02, 0.03, 0.04, *[0.05] * 28)
-_ENDS_KEPT = 18
+_LONGEST_TYPE = 9
 
 
 def patiently(action: Callable[_P, _T], *arguments: _P.args, **keywords: _P.kwargs) -> _T:
@@ -56,13 +58,36 @@ def excess(path: Path, longest: int = LONGEST_PATH) -> int:
     return max(length(whole) - longest, 0) if ON_WINDOWS else 0
 
 
-def short_name(name: str) -> str:
-    """A long name's start and end, with a digest between them that tells similar names apart."""
+def stem_and_type(name: str) -> tuple[str, str]:
+    """In `Run 3.5 of Monday morning`, what follows the dot is no file type."""
+    suffix = PurePath(name).suffix
+    return (name.removesuffix(suffix), suffix) if length(suffix) <= _LONGEST_TYPE else (name, "")
+
+
+def short_name(name: str, meaning: Callable[[str], object] = lambda _: None) -> str:
+    """A long name without its middle words, but for those that its `meaning` depends on.
+
+    A digest tells similar names apart. It stands alone if the words that matter do not fit.
+    """
     if length(name) <= LONGEST_NAME:
         return name
     digest = hashlib.sha256(name.encode("utf-8", "surrogatepass")).hexdigest()[:6]
-    narrow = "".join(char if length(char) == 1 else "_" for char in name)
-    return f"{narrow[:_ENDS_KEPT]}~{digest}~{narrow[-_ENDS_KEPT:]}"
+    stem, suffix = stem_and_type(name)
+    words = list(WORD.finditer(stem))
+
+    def spelt(text: str) -> str:
+        first, *rest = re.split(r"[\W_]*\0[\W_]*", text)
+        return "~".join(filter(None, [first, digest, *rest])) + suffix
+
+    meant = meaning(name)
+    for word in sorted(words, key=lambda word: abs(word.start() + word.end() - len(stem))):
+        # No name holds a zero, so zeros can mark what is left out.
+        without = stem[: word.start()] + "\0" * len(word[0]) + stem[word.end() :]
+        if meaning(spelt(without)) == meant:
+            stem = without
+            if length(spelt(stem)) <= LONGEST_NAME:
+                return spelt(stem)
+    return digest + suffix
 
 
 def with_room(folder: Path, below: int) -> Path:

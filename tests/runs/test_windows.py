@@ -3,17 +3,28 @@
 import json
 import shutil
 from pathlib import Path, PureWindowsPath
+from types import SimpleNamespace
 
 import pytest
 
 import poolplanner
 from poolplanner import disk
-from poolplanner.runs.folder import LONGEST_WITHIN
+from poolplanner.assay.identity import Labelled
+from poolplanner.assay.matching import match
+from poolplanner.inputs.exports.reader import read_export
+from poolplanner.lab.pools import Reaction
+from poolplanner.lab.presets import preset_assays
+from poolplanner.lab.readings import Export, Reading
+from poolplanner.lab.wells import Place
+from poolplanner.runs.folder import LONGEST_WITHIN, read_run
 from poolplanner.runs.intake import receiving
+from poolplanner.web.app import create_app
 from tests.bench import called, exports, plan, readings, sample_file, snapshot, write_export
+from tests.web.visiting import KEY, PORT, Visitor
 from tests.windows import folder_of_length, hold, limit_paths
 
 LONG = "admin_2026-01-05 10-53-50_BR101723 {} pooled screening -  Quantification Cq Results.csv"
+TAQPATH = preset_assays()["taqpath"]
 DYES = """
 [assay]
 targets = ["Flu"]
@@ -100,26 +111,77 @@ def test_a_path_too_long_to_read_is_not_called_missing(cli, tmp_path, monkeypatc
     assert "2 characters too long" in cli("read", deep / "a.csv").err
 
 
-def test_long_names_keep_their_meaning_and_stay_apart(run, tmp_path):
+@pytest.mark.parametrize("is_older", [False, True])
+def test_copies_with_shortened_names_can_be_given_again(run, tmp_path, is_older):
     """Only the middle of each name tells its target."""
-    files = []
+    files, results = [], run / "stage-01" / "results"
     for target in ("N1", "N2", "RP"):
         rows = [f"{row[1]},{row[4]}\n" for row in readings(run) if row[3] == target]
         files.append(tmp_path / LONG.format(target))
         files[-1].write_text("Well,Cq\n" + "".join(rows), encoding="utf-8")
     poolplanner.results(run, files)
-    assert called(run, "negative") == {"S001", "S002"}
-    kept = list((run / "stage-01" / "results").iterdir())
-    assert sorted(map(Path.read_bytes, kept)) == sorted(map(Path.read_bytes, files))
-    assert {(len(path.name), path.suffix) for path in kept} == {(disk.LONGEST_NAME, ".csv")}
+    assert max(len(path.name) for path in results.iterdir()) <= disk.LONGEST_NAME
     stage = json.loads((run / "run.json").read_bytes())["stages"][0]
     assert [file["name"] for file in stage["results"]["files"]] == [file.name for file in files]
+    if is_older:
+        shutil.rmtree(results)
+        results.mkdir()
+        for file in files:
+            shutil.copy(file, results)
+    poolplanner.undo(run, reason="wrong cut-off")
+    assert max(map(len, snapshot(run))) <= LONGEST_WITHIN
+    kept = list(run.glob("withdrawn/*/stage-01/results/*.csv"))
+    assert sorted(map(Path.read_bytes, kept)) == sorted(map(Path.read_bytes, files))
+    poolplanner.results(run, kept)
+    assert called(run, "negative") == {"S001", "S002"}
+
+
+def told_by(name):
+    """The targets and the plate, as `results` takes them from a file's name."""
+    export = Export("", (Reading("A1", None, 22.5),))
+    reaction = Reaction(Place("S1-QPCR-1", "A1"), TAQPATH.measured, 0)
+    targets = [each.target for each in match(export, name, [reaction], TAQPATH).measurements]
+    pools = [SimpleNamespace(place=reaction.place, reactions=[reaction])]
+    try:
+        return targets, Labelled(export, name, pools, 1, None).plate(None)
+    except poolplanner.Refusal as refusal:
+        return targets, str(refusal).removeprefix(name)
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["Screening MS2", "Screening", "N", "S and N", "S1-QPCR-12 N", "S1 of QPCR 2", "S1 QPCR plate"],
+)
+def test_a_kept_name_tells_what_the_whole_name_told(words):
+    for before in range(0, 40, 3):
+        name = f"{'x' * before} plate {words} Quantification Cq Results of Monday.csv"
+        kept = receiving.kept_name(TAQPATH, name)
+        assert len(kept) <= disk.LONGEST_NAME
+        assert told_by(kept) == told_by(name), kept
+
+
+def test_a_kept_plate_view_keeps_its_dye():
+    name = "admin_2026-01-05 10-53-50 -  Quantification Plate View Results_Texas Red.csv"
+    export = read_export(b",1,2\nA,20.5,NaN\n", receiving.kept_name(TAQPATH, name))
+    assert {reading.target for reading in export.readings} == {"Texas Red"}
+
+
+def test_a_name_too_long_for_the_record_is_cut_between_words():
+    assert told_by(receiving.free_name("x" * 98 + " Screening.csv", []))[0] == []
 
 
 def test_a_kept_copy_that_is_given_again_does_not_replace_itself():
     short = disk.short_name(LONG)
-    assert disk.short_name(receiving.free_name(short, [LONG])) != short
-    assert disk.short_name(receiving.free_name(LONG, [short])) != short
+    assert disk.short_name(receiving.free_name(short, [LONG], disk.short_name)) != short
+    assert disk.short_name(receiving.free_name(LONG, [short], disk.short_name)) != short
+
+
+def test_the_page_hands_an_export_back_under_its_whole_name(run, tmp_path):
+    export = write_export(tmp_path / LONG.format("first"), readings(run))
+    poolplanner.results(run, export)
+    address = f"/runs/run/files/{read_run(run).current.plan.tag}/results/{export.name}"
+    response = Visitor(create_app(tmp_path, KEY, PORT)).get(address).response
+    assert response.headers["Content-Disposition"] == f'attachment; filename="{export.name}"'
 
 
 @pytest.mark.parametrize("name", ["🧪" * 30 + ".csv", "Run 3." + "5" * 200, "检" * 80 + ".xlsx"])
@@ -136,13 +198,3 @@ def test_windows_limit_is_lifted_only_where_it_is_in_the_way(monkeypatch, folder
     monkeypatch.setattr(disk, "ON_WINDOWS", True)
     assert str(disk.with_room(PureWindowsPath(folder), 255)) == spelt
     assert str(disk.with_room(PureWindowsPath(folder), 10)) == folder
-
-
-def test_undo_shortens_the_long_names_of_an_older_folder(run, tmp_path):
-    export = write_export(tmp_path / LONG.format("first"), readings(run))
-    poolplanner.results(run, export)
-    (kept,) = (run / "stage-01" / "results").iterdir()
-    kept.rename(kept.with_name(export.name))
-    poolplanner.undo(run, reason="wrong file")
-    assert max(map(len, snapshot(run))) <= LONGEST_WITHIN
-    assert export.read_bytes() in snapshot(run).values()

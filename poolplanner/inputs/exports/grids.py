@@ -81,10 +81,15 @@ def _check_shape(grid: PlateGrid) -> None:
         )
 
 
+def dye_in_name(file: str) -> str | None:
+    """CFX writes a plate view for each dye, and names the dye only in the file's name."""
+    return match[1] if (match := _CFX_FILE.search(file)) else None
+
+
 def _target(grid: PlateGrid) -> str | None:
     """A target that is plainly one. Any other title counts only to tell several grids apart."""
-    if match := _CFX_FILE.search(grid.sheet.file):
-        return match[1]
+    if dye := dye_in_name(grid.sheet.file):
+        return dye
     for label in (grid.corner, grid.title, grid.sheet.name or ""):
         if headers.is_dye(label):
             return label

@@ -8,6 +8,7 @@ from poolplanner.errors import Refusal
 from poolplanner.reports.bench_map import bench_map
 from poolplanner.runs.documents import run_documents, view
 from poolplanner.runs.folder import sha256
+from poolplanner.runs.intake.receiving import kept_name
 from poolplanner.runs.journal import explain
 from poolplanner.runs.record import Record, Stage, Undo
 
@@ -93,7 +94,7 @@ def _archive(
             kept[f"{archive}/{within}/{short_name(own + '.withdrawn.txt')}"] = _WITHDRAWN + data
         else:
             own += ".withdrawn" * own.endswith("map.pdf")
-            kept[f"{archive}/{within}/{short_name(own)}"] = data
+            kept[f"{archive}/{within}/{kept_name(record.lab.assay, own)}"] = data
     if entry.withdrawn:
         kept |= _marked_map(record, entry.withdrawn, entry.reason, archive)
     return kept, list(files)

@@ -1,8 +1,9 @@
 """Taking in a stage's exports: the right files, each once, with their controls passed."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import PurePath
 
 from poolplanner.assay.identity import Labelled, Wells
@@ -13,21 +14,23 @@ from poolplanner.assay.overrides import read_overrides, refuse_blind_negatives
 from poolplanner.assay.plates import Arrival
 from poolplanner.assay.positions import positions_in
 from poolplanner.assay.sightings import sightings_in, strangers_in
-from poolplanner.disk import short_name
+from poolplanner.disk import WORD, short_name, stem_and_type
 from poolplanner.errors import InputError, PoolplannerError, Refusal
+from poolplanner.inputs.exports.grids import dye_in_name
 from poolplanner.inputs.exports.reader import read_export
+from poolplanner.lab.assay import Assay
 from poolplanner.lab.readings import Export
 from poolplanner.runs.events import now
 from poolplanner.runs.folder import sha256
 from poolplanner.runs.intake.reuse import refuse_reuse
 from poolplanner.runs.record import Received, Record, Results
 from poolplanner.runs.summary import qpcr_plates
-from poolplanner.text import count, listing
+from poolplanner.text import count, letters_and_digits, listing
 
 _UNSAFE_IN_A_FILE_NAME = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*\ud800-\udfff]')
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+_PLATE = re.compile(r"S(\d+)[\W_]?QPCR[\W_]?(\d+)", re.IGNORECASE)
 _LONGEST_STEM = 100
-_LONGEST_SUFFIX = 9
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,7 @@ def _receive(record: Record, delivery: Delivery) -> tuple[Results, dict[str, byt
     received, sightings = list(earlier.files), list(earlier.sightings)
     directory = Directory(record.samples, [stage.plan.tested for stage in record.stages])
     kept: dict[str, bytes] = {}
+    kept_as = partial(kept_name, record.lab.assay)
     arrivals: dict[str, list[Arrival]] = {plate: [] for plate in plan.qpcr_plates}
     given_up = {where.strip().upper() for where in delivery.overrides} & arrivals.keys()
     for i, (given_name, data) in enumerate(delivery.files):
@@ -84,10 +88,9 @@ def _receive(record: Record, delivery: Delivery) -> tuple[Results, dict[str, byt
         positions = positions_in(
             labelled, plate, "as-planned" if plate in given_up else delivery.wells
         )
-        name = free_name(given_name, [other.name for other in received])
+        name = free_name(given_name, [other.name for other in received], kept_as)
         received.append(file.model_copy(update={"name": name}))
-        # The record has the whole name, since it may tell the file's target.
-        kept[short_name(name)] = data
+        kept[kept_as(name)] = data
         seen = sightings_in(labelled, plate, positions, record.lab.assay)
         sightings += seen
         arrivals[plate].append(Arrival(name, export, positions, [each.place.well for each in seen]))
@@ -162,18 +165,30 @@ def _read(record: Record, name: str, data: bytes) -> Export:
         raise
 
 
-def free_name(name: str, taken: Sequence[str]) -> str:
+def kept_name(assay: Assay, name: str) -> str:
+    """A name that is short enough for a run folder, and tells the same plate and targets."""
+    aliases = (alias for own in assay.aliases.values() for alias in own)
+    telling = set(map(letters_and_digits, (*assay.measured, *aliases, *assay.dyes.values())))
+
+    def meaning(file: str) -> object:
+        words = map(letters_and_digits, WORD.findall(PurePath(file).stem))
+        return telling.intersection(words), _PLATE.findall(file), dye_in_name(file)
+
+    return short_name(name, meaning)
+
+
+def free_name(name: str, taken: Sequence[str], kept_as: Callable[[str], str] = str) -> str:
     """A name that every system accepts, since run folders travel."""
-    safe = PurePath(_UNSAFE_IN_A_FILE_NAME.sub("_", name).rstrip(". ") or "export")
-    # In "Run 3.5 of Monday", what follows the dot is no file type.
-    suffix = safe.suffix if len(safe.suffix) <= _LONGEST_SUFFIX else ""
-    stem = safe.name.removesuffix(suffix)[:_LONGEST_STEM]
-    stem = "_" * bool(_WINDOWS_DEVICE.fullmatch(safe.name)) + (
-        stem if suffix else stem.rstrip(". ")
-    )
+    safe = _UNSAFE_IN_A_FILE_NAME.sub("_", name).rstrip(". ") or "export"
+    stem, suffix = stem_and_type(safe)
+    # Part of a word may be another word: the S of Screening is a target.
+    split = (w.start() for w in WORD.finditer(stem) if w.start() < _LONGEST_STEM < w.end())
+    stem = stem[: next(split, _LONGEST_STEM)]
+    stem = (stem if suffix else stem.rstrip(". ")) or "export"
+    stem = "_" * bool(_WINDOWS_DEVICE.fullmatch(safe)) + stem
     candidate, copy = stem + suffix, 1
-    used = {spelling.casefold() for other in taken for spelling in (other, short_name(other))}
-    while not used.isdisjoint((candidate.casefold(), short_name(candidate).casefold())):
+    used = {spelling.casefold() for other in taken for spelling in (other, kept_as(other))}
+    while not used.isdisjoint((candidate.casefold(), kept_as(candidate).casefold())):
         copy += 1
         candidate = f"{stem} ({copy}){suffix}"
     return candidate

@@ -1,21 +1,21 @@
 """A run's files. Only those that the record names are served."""
 
 import io
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from zipfile import ZipFile
 
 from flask import Blueprint, abort, send_file
 from werkzeug.wrappers import Response
 
 from poolplanner.commands.check import check
-from poolplanner.disk import patiently, short_name
+from poolplanner.disk import patiently
 from poolplanner.errors import Refusal
 from poolplanner.reports.run_report import run_report
 from poolplanner.reports.sheets import calls_csv
 from poolplanner.reports.workbook import calls_workbook
 from poolplanner.runs.documents import view
 from poolplanner.runs.folder import sha256
-from poolplanner.runs.record import Stage
+from poolplanner.runs.record import Received, Stage
 from poolplanner.web.guard import DOCUMENT_POLICY
 from poolplanner.web.next_step import next_step
 from poolplanner.web.practice import practice_exports
@@ -43,24 +43,28 @@ def of_stage(name: str, tag: str, file: str) -> Response:
     if stage is None:
         raise Refusal("That stage has been withdrawn. Open the run to see what to do now.")
     hashes = stage.proof.hashes | {restart.file: restart.sha256 for restart in stage.restarts}
-    exports = [f"results/{each.name}" for each in stage.results.files]
+    exports = {f"results/{each.name}": each for each in stage.results.files}
     is_setup = PurePosixPath(file).parent.name == "qpcr-setup"
-    on_disk = _kept_export(run, stage, file) if file in exports else file
+    on_disk = _kept_copy(run, stage, exports[file]) if file in exports else file
     path = (run.path / stage.plan.folder / on_disk).resolve() if file.isprintable() else run.path
     within = run.path.resolve() / stage.plan.folder / PurePosixPath(file).parent.name
     is_named = is_setup or file in (*_SHEETS, *hashes, *exports)
     if not is_named or path.parent != within or not path.is_file():
         abort(404)
     data = patiently(path.read_bytes)
+    if file in exports:
+        # The run's name in front could be read as a target or a plate.
+        return _sent(data, exports[file].name, shown=False)
     if file in hashes:
         _refuse_unless_ready(run, stage, file, is_proved=sha256(data) == hashes[file])
     return _sent(data, f"{name}-{stage.plan.folder}-{path.name}", shown=file == "map.html")
 
 
-def _kept_export(run: Run, stage: Stage, file: str) -> str:
-    """Older run folders keep an export under its whole name, however long."""
-    short = f"results/{short_name(file.removeprefix('results/'))}"
-    return short if (run.path / stage.plan.folder / short).is_file() else file
+def _kept_copy(run: Run, stage: Stage, export: Received) -> str:
+    """Its name may have been shortened, so it is known by its contents."""
+    files = filter(Path.is_file, (run.path / stage.plan.folder).glob("results/*"))
+    same = (file.name for file in files if sha256(patiently(file.read_bytes)) == export.sha256)
+    return f"results/{next(same, export.name)}"
 
 
 def _refuse_unless_ready(run: Run, stage: Stage, file: str, *, is_proved: bool) -> None:
