@@ -8,7 +8,7 @@ from typing import Unpack
 from poolplanner.analysis.advice import DO_NOT_POOL_ABOVE, percent
 from poolplanner.errors import InputError
 from poolplanner.lab.assay import Assay
-from poolplanner.runs.folder import LockedRun, new_run
+from poolplanner.runs.folder import LockedRun, depth_warnings, new_run
 from poolplanner.runs.individual_stages import draft_of, order_for
 from poolplanner.runs.planning.budgets import on_bench
 from poolplanner.runs.planning.choices import Choices, describe
@@ -67,6 +67,7 @@ def first_stage(
     draft = draft_of(record, [tuple(order[index] for index in pool) for pool in pools])
     alone = [pool[0] for pool in draft.members if len(pool) == 1]
     warnings = [*forecast(record, draft.work.steps, journeys(rules), alone), *_warnings(rules)]
+    warnings += depth_warnings(folder.path)
     notes = [*describe(rules), *_dilution_note(rules, pools, beginning.lab.assay)]
     return beginning.finish(folder, record, draft, notes, warnings)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Unpack
 
 from poolplanner.errors import InputError
-from poolplanner.runs.folder import LockedRun, new_run
+from poolplanner.runs.folder import LockedRun, depth_warnings, new_run
 from poolplanner.runs.planning.first_stage import (
     Beginning,
     BenchOptions,
@@ -129,5 +129,6 @@ def first_stage(
             f"{count(listed - len(order), 'sample')} of the {listed:,} will not be needed."
         )
     warnings = [*forecast(record, draft.work.steps), *model_warnings(request, design, figures)]
+    warnings += depth_warnings(folder.path)
     refuse_small_subpools(record, survey, draft)
     return beginning.finish(folder, record, draft, notes, warnings)

@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 
-from poolplanner.disk import LONGEST_PATH, excess, patiently, remove_folder
+from poolplanner.disk import LONGEST_FOLDER, LONGEST_PATH, excess, patiently, remove_folder
 from poolplanner.errors import InputError, Refusal
 from poolplanner.runs import journal
 from poolplanner.runs.formats import parse_record
@@ -77,12 +77,6 @@ def change_run(path: Path, *job: object) -> Iterator[LockedRun]:
 @contextmanager
 def new_run(path: Path, *job: object) -> Iterator[LockedRun]:
     """A folder that holds no run. If nothing is saved, whatever was created is removed."""
-    if over := excess(path, _LONGEST_RUN):
-        raise InputError(
-            f"The path of {path.absolute()} is {count(over, 'character')} too long: Windows has "
-            f"room for a run's files only if it is {_LONGEST_RUN} or fewer. Give the run a shorter "
-            "name, or keep runs in a folder nearer the top of the drive."
-        )
     if path.exists() and not path.is_dir():
         raise InputError(f"{path} is a file. Name a new folder for the run.")
     created = [folder for folder in (path, *path.parents) if not folder.exists()]
@@ -90,6 +84,11 @@ def new_run(path: Path, *job: object) -> Iterator[LockedRun]:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         _remove_empty(created)
+        if over := excess(path, LONGEST_FOLDER):
+            raise InputError(
+                f"The path {path.absolute()} is {count(over, 'character')} too long for Windows. "
+                f"Name a folder whose path has {_LONGEST_RUN} or fewer."
+            ) from None
         raise InputError(f"The folder {path} cannot be made ({error.strerror}).") from None
     mine = False
     try:
@@ -110,6 +109,16 @@ def new_run(path: Path, *job: object) -> Iterator[LockedRun]:
                 patiently((path / LOCK).unlink)
         if unsaved:
             _remove_empty(created)
+
+
+def depth_warnings(path: Path) -> Iterator[str]:
+    """No refusal, since long paths may be switched on, and most runs never need the longest."""
+    if over := excess(path, _LONGEST_RUN):
+        yield (
+            f"The run was planned in a folder whose path has {_LONGEST_RUN + over} characters. "
+            f"Above {_LONGEST_RUN}, Windows or Excel may refuse some of its files. If that "
+            "happens, move the folder nearer the top of the drive."
+        )
 
 
 @contextmanager

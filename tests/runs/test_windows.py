@@ -25,6 +25,8 @@ from tests.windows import folder_of_length, hold, limit_paths
 
 LONG = "admin_2026-01-05 10-53-50_BR101723 {} pooled screening -  Quantification Cq Results.csv"
 TAQPATH = preset_assays()["taqpath"]
+DORFMAN = "plan --strategy dorfman:2"
+SURVEY = "survey plan --p0 1% --p1 30% --people 4 --subpools 2 --threshold 1"
 DYES = """
 [assay]
 targets = ["Flu"]
@@ -67,11 +69,12 @@ def test_a_file_that_stays_held_is_soon_refused(run, monkeypatch, name):
     assert 1 < sum(seen.pauses) < 2
 
 
-def test_a_whole_run_in_the_deepest_folder_that_is_allowed(tmp_path, monkeypatch):
+def test_a_whole_run_in_the_deepest_folder_without_a_warning(tmp_path, monkeypatch):
     limit_paths(monkeypatch)
     folder = folder_of_length(tmp_path, 178 - len("/run"))
     folder.mkdir()
     run = plan(folder, "dorfman:2", 2, lab=DYES)
+    assert not any("Windows" in warning for warning in read_run(run).warnings)
     export = write_export(tmp_path / LONG.format("first"), readings(run, {"S001"}))
     poolplanner.results(run, export)
     poolplanner.check(run, dye=True)
@@ -83,12 +86,22 @@ def test_a_whole_run_in_the_deepest_folder_that_is_allowed(tmp_path, monkeypatch
     assert export.name.encode() in files["run.json"]
 
 
+@pytest.mark.parametrize("command", [DORFMAN, SURVEY], ids=["plan", "survey"])
+def test_a_deeper_folder_is_planned_with_a_warning(cli, tmp_path, monkeypatch, command):
+    limit_paths(monkeypatch)
+    samples, run = sample_file(tmp_path, 4), folder_of_length(tmp_path, 185)
+    printed = cli(*command.split(), run, "--samples", samples)
+    assert printed.code == 0
+    assert "has 185 characters" in " ".join((printed.out + printed.err).split())
+
+
 def test_a_folder_that_is_too_deep_for_a_run(cli, tmp_path, monkeypatch):
     limit_paths(monkeypatch)
-    samples, run = sample_file(tmp_path), folder_of_length(tmp_path, 181)
-    printed = cli("plan", run, "--samples", samples, "--strategy", "individual")
-    assert (printed.code, list(tmp_path.iterdir())) == (2, [samples])
-    assert "is 3 characters too long" in printed.err
+    samples, run = sample_file(tmp_path, 4), folder_of_length(tmp_path, 235)
+    printed = cli(*DORFMAN.split(), run, "--samples", samples)
+    assert printed.code != 0
+    assert "too long for Windows" in " ".join(printed.err.split())
+    assert list(tmp_path.iterdir()) == [samples]
 
 
 def test_a_run_that_was_moved_too_deep_opens_and_loses_nothing(run, tmp_path, monkeypatch):
