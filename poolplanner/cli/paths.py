@@ -10,6 +10,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
+from poolplanner import disk
 from poolplanner.errors import InputError
 from poolplanner.text import count, listing
 
@@ -22,12 +23,16 @@ def expanding_paths(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**arguments: object) -> None:
-        command(**{name: _meant(value) for name, value in arguments.items()})
+        command(**{name: _meant(name, value) for name, value in arguments.items()})
 
     return run
 
 
-def _meant(value: object) -> object:
+def _meant(name: str, value: object) -> object:
+    if name == "strategy" and isinstance(value, str):
+        return _strategy(value)
+    if name == "strategies" and isinstance(value, list):
+        return [_strategy(spec) for spec in value]
     if isinstance(value, list) and all(isinstance(each, Path) for each in value):
         return [match for each in value for match in _matches(each)]
     if not isinstance(value, Path):
@@ -40,28 +45,44 @@ def _meant(value: object) -> object:
     return matches[0]
 
 
+def _strategy(spec: str) -> str:
+    """With the variables in `matrix:FILE` filled in. Whatever reads the file knows `~`."""
+    family, _, file = spec.partition(":")
+    if family.strip().lower() != "matrix":
+        return spec
+    path = _with_variables(Path(file))
+    return spec if path == Path(file) else f"{family}:{path}"
+
+
 def _matches(typed: Path) -> list[Path]:
     """The path itself if nothing matches, so that the command can make it or say it is missing."""
-    path = _filled_in(typed)
+    path = _with_variables(typed)
+    if path.parts[:1] == ("~",) and not os.path.lexists("~"):
+        path = Path(os.path.expanduser(path))  # noqa: PTH111 - it never raises
+    # Brackets are common in the names of downloads: list[1].csv never means list1.csv.
     if os.path.lexists(path) or not re.search(r"[*?]", str(path)):
         return [path]
-    # Brackets are common in the names of downloads: list[1].csv never means list1.csv.
-    pattern = str(path).replace("[", "[[]")
-    found = map(Path, glob.glob(pattern, recursive=True))  # noqa: PTH207 - it may be absolute
-    return sorted(each for each in found if not each.name.startswith(_EXCELS_LOCK_FILE)) or [path]
+    folder = next(filter(os.path.lexists, path.parents), Path(path.anchor))
+    pattern = str(path.relative_to(folder))
+    return _found(folder, pattern.replace("[", "[[]")) or _found(folder, pattern) or [path]
 
 
-def _filled_in(typed: Path) -> Path:
-    """With the home folder and environment variables, in each part that does not exist as typed."""
-    path = Path()
-    for index, part in enumerate(typed.parts):
-        if os.path.lexists(path / part):
-            path /= part
-        elif index == 0 and part == "~":
-            path = Path(os.path.expanduser(part))  # noqa: PTH111 - it never raises
-        else:
-            path /= _VARIABLE.sub(_value_of, part)
-    return path
+def _found(folder: Path, pattern: str) -> list[Path]:
+    names = glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207 - no hidden files
+    paths = (folder / name for name in names)
+    return sorted(path for path in paths if not path.name.startswith(_EXCELS_LOCK_FILE))
+
+
+def _with_variables(typed: Path) -> Path:
+    """Filled in, in each part that does not exist as typed. Elsewhere the shell has done that."""
+    if not disk.ON_WINDOWS:
+        return typed
+    path = ""
+    for part in typed.parts:
+        # As text, since joining paths drops whatever comes before an absolute one.
+        before = os.path.join(path, "")  # noqa: PTH118
+        path = before + (part if os.path.lexists(before + part) else _VARIABLE.sub(_value_of, part))
+    return Path(path)
 
 
 def _value_of(variable: re.Match[str]) -> str:

@@ -10,6 +10,7 @@ from types import SimpleNamespace
 import pytest
 import typer.core
 
+from poolplanner import disk
 from poolplanner.cli.main import main
 from tests.bench import calls, exports, plan, sample_file
 
@@ -20,6 +21,7 @@ TEXTS = ["*", "list[1].csv", "~", "%LAB% $LAB 100%%"]
 def cmd(monkeypatch, tmp_path, capsys):
     """Typer expands arguments only on Windows, and only those that it takes from `sys.argv`."""
     monkeypatch.setattr(typer.core, "os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    monkeypatch.setattr(disk, "ON_WINDOWS", True)
     monkeypatch.chdir(tmp_path)
     for variable in ("HOME", "USERPROFILE", "LAB"):
         monkeypatch.setenv(variable, str(tmp_path / "home"))
@@ -84,6 +86,44 @@ def test_a_wildcard_in_a_folder_with_brackets_leaves_out_excels_lock_file(cmd):
     for name, cq in {"day[1]/a.csv": 22, "day[1]/~$a.csv": 11, "day1/a.csv": 11}.items():
         write_export(name, cq)
     assert cq_in(cmd("read", "day[1]/*.csv", "--json")) == 22
+
+
+def test_brackets_beside_a_wildcard_are_plain_text_first(cmd):
+    write_export("day[1]/p1.csv", 11)
+    assert cq_in(cmd("read", "day[1]/p[12]*.csv", "--json")) == 11
+    write_export("day[1]/p[12].csv", 22)
+    assert cq_in(cmd("read", "day[1]/p[12]*.csv", "--json")) == 22
+
+
+def test_an_empty_folder_with_brackets_is_not_replaced_by_a_similar_one(cmd):
+    Path("day[1]").mkdir()
+    write_export("day1/a.csv", 11)
+    assert "There is no file" in cmd("read", "day[1]/*.csv")
+
+
+def test_a_variable_does_not_drop_the_folder_before_it(cmd):
+    write_export("home/a.csv", 22)
+    assert "Error: " in cmd("read", "day1/%LAB%/a.csv")
+
+
+def test_variables_are_left_to_the_shell_on_other_systems(cmd, monkeypatch):
+    monkeypatch.setattr(disk, "ON_WINDOWS", False)
+    cmd("init", "cost$LAB.toml")
+    assert Path("cost$LAB.toml").is_file()
+
+
+@pytest.mark.parametrize("file", ["%LAB%/m.csv", "~/m.csv"])
+def test_the_file_of_a_matrix(cmd, tmp_path, file):
+    Path("home/m.csv").write_text("1,1,0,0\n0,0,1,1\n", encoding="utf-8")
+    cmd("plan", "new", "--samples", sample_file(tmp_path, 4), "--strategy", f"matrix:{file}")
+    assert len(calls(tmp_path / "new")) == 4
+
+
+def test_the_file_of_a_matrix_to_compare(cmd):
+    Path("home/m.csv").write_text("1,1,0,0\n0,0,1,1\n", encoding="utf-8")
+    batch = ["--samples", 4, "--prevalence", "1%", "--json"]
+    rows = json.loads(cmd("compare", *batch, "--strategy", "matrix:%LAB%/m.csv"))["strategies"]
+    assert f"matrix:{Path('home/m.csv').absolute()}" in [row["strategy"] for row in rows]
 
 
 def test_a_wildcard_where_one_file_is_needed(cmd):
