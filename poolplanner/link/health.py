@@ -3,7 +3,7 @@
 import re
 from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ModelWrapValidatorHandler, ValidationError, model_validator
 
 from poolplanner.lab.hardware import ROBOT_TITLES, RobotModel
 from poolplanner.link.shapes import Shape
@@ -25,10 +25,18 @@ class Health(Shape):
     newest_api_level: Version | None = Field(default=None, alias="maximum_protocol_api_version")
     oldest_api_level: Version | None = Field(default=None, alias="minimum_protocol_api_version")
 
-    @model_validator(mode="before")
+    @model_validator(mode="wrap")
     @classmethod
-    def _without_blanks(cls, answer: dict[str, object]) -> dict[str, object]:
-        return {key: value for key, value in answer.items() if value}
+    def _without_odd_fields(
+        cls, answer: dict[str, object], validate: ModelWrapValidatorHandler[Self]
+    ) -> Self:
+        """No field is needed, so one that is blank or in another form counts as absent."""
+        given = {key: value for key, value in answer.items() if value}
+        try:
+            return validate(given)
+        except ValidationError as error:
+            odd = {key for fault in error.errors() for key in fault["loc"][:1]}
+            return validate({key: value for key, value in given.items() if key not in odd})
 
     @model_validator(mode="after")
     def _says_something(self) -> Self:

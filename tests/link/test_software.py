@@ -28,11 +28,19 @@ def test_only_software_that_was_not_tested_is_warned_of(model):
     assert warned == UNTESTED[model]
 
 
+@pytest.mark.parametrize("level", ["2.28", [2, 28, 0], [2], {"major": 2, "minor": 28}, ["a", "b"]])
+def test_a_field_in_another_form_counts_as_absent(level):
+    levels = {"maximum_protocol_api_version": level, "minimum_protocol_api_version": [2, 0]}
+    health = Health.model_validate({"name": "R"} | levels)
+    assert (health.name, health.oldest_api_level, health.newest_api_level) == ("R", (2, 0), None)
+
+
 @pytest.mark.parametrize(
     "health",
     [
         {"api_version": "26.6.0", "maximum_protocol_api_version": [2, 20]},
         {"api_version": None, "robot_model": ABSENT, "maximum_protocol_api_version": ABSENT},
+        {"api_version": "26.6.0", "maximum_protocol_api_version": "2.28", "robot_model": 2},
     ],
 )
 def test_an_ot2_with_other_software_is_sent_to_and_verified_with_a_warning(run, robot, health):
