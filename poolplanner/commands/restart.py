@@ -54,12 +54,10 @@ def restart(run: str | Path, *, step: int, progress: Progress | None = None) -> 
             entry = Restart(step=step, file=name, sha256=sha256(text), when=now(), lost=lost)
             record = record.with_current(restarts=(*stage.restarts, entry))
             folder.save(record, run_documents(record) | {f"{plan.folder}/{name}": text})
-        next_step = status_of(record, folder.path)["next"]
-        cautions = [NOT_RUN_AGAIN, *([] if stage.verification else _cautions(step))]
         return {
             "file": f"{plan.folder}/{name}",
-            "notes": [caution for caution in cautions if caution not in next_step],
-            "next": next_step,
+            "notes": [] if stage.verification else _cautions(step),
+            "next": status_of(record, folder.path)["next"],
         }
 
 

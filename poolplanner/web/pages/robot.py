@@ -53,7 +53,8 @@ def _verify(run: Run, form: Form, progress: Progress) -> Said:
     )
     which, faults = f"Stage {verified['stage']}", verified["faults"]
     if not faults:
-        return f"{which} was pipetted as planned", verified["notes"], "done"
+        style = "warning" if verified["notes"] else "done"
+        return f"{which} was pipetted as planned", verified["notes"], style
     if all(fault["mendable"] for fault in faults):
         title = f"{which} has {count(len(faults), 'pool')} still to complete"
         return title, verified["notes"], "warning"
@@ -65,9 +66,7 @@ def _restart(run: Run, form: Form, progress: Progress) -> Said:
     form.needed("step")
     step = form.whole("step") or 0
     notes = restart(run.path, step=step, progress=progress)["notes"]
-    # The page itself warns of "Run again", for as long as that matters.
-    cautions = [note for note in notes if note != NOT_RUN_AGAIN]
-    return f"A protocol from step {step} is written and proved", cautions, "done"
+    return f"A protocol from step {step} is written and proved", notes, "done"
 
 
 def _prove(run: Run, _: Form, progress: Progress) -> Said:
