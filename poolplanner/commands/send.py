@@ -15,18 +15,20 @@ from poolplanner.link.readiness import check_ready
 from poolplanner.link.shapes import RobotRun
 from poolplanner.proof.prove import prove
 from poolplanner.proof.simulator import Analysis, simulator
+from poolplanner.runs import journal
 from poolplanner.runs.documents import run_documents
 from poolplanner.runs.edits import protocols_on_disk
 from poolplanner.runs.events import event, now
 from poolplanner.runs.folder import change_run, sha256
 from poolplanner.runs.logs import creating, on_robot
-from poolplanner.runs.logs.advice import file_to_run, repeat_warning, restart_step
+from poolplanner.runs.logs.advice import file_to_run, restart_step
 from poolplanner.runs.logs.creating import Unrecorded
+from poolplanner.runs.logs.identity import StageRun, of_stage
+from poolplanner.runs.logs.in_hand import objection
 from poolplanner.runs.logs.keeping import runs_read, with_logs
-from poolplanner.runs.logs.on_robot import StageRun
 from poolplanner.runs.planning.new_stage import bench_of, protocols_of
 from poolplanner.runs.progress import Progress, quiet
-from poolplanner.runs.record import Record, Stage
+from poolplanner.runs.record import RECORD, Record, Stage
 from poolplanner.runs.verification import Sent
 from poolplanner.text import listing, typed
 
@@ -67,40 +69,39 @@ def send(
         )
         progress(f"Looking at the robot at {address}")
         with on_robot.robot_at(address, way_on) as robot:
-            every = on_robot.titled(robot, robot.runs())
-            runs = on_robot.of_stage(every, record.current)
-            cautions = _of_withdrawn_stages(record, every, robot.health.name)
+            runs = on_robot.titled(robot, robot.runs())
+            cautions = on_robot.history_of(robot, record, runs).cautions()
             logs: dict[str, bytes] = {}
-            unread = [each for each in runs if each.run.id not in runs_read(record.current)]
-            if ended := on_robot.logs_of(robot, unread):
+            if ended := on_robot.logs_of(robot, on_robot.unread(runs, record.current)):
                 record, logs = with_logs(record, record.current, path, ended, operator)
-            _refuse_if_in_hand(record.current, runs, path, robot.health.name, address)
+            _refuse_if_in_hand(record, runs, path, robot.health.name, address)
             file = _next_file(record.current, path, address)
             text = _proved_bytes(record.current, path, file)
             digest, deck = sha256(text), plan.decks[_original(record.current, file)]
             slots = [*deck.plates.values(), *deck.tip_racks]
             notes = check_ready(robot, record.lab.robot, slots, text)
-            _own_idle_run(robot, robot.runs(), record.current, path, digest)
-            _refuse_if_sent_elsewhere(record.current, runs, path, way_on)
-            cautions += _of_another_robot(path, digest, robot.health.name)
-            creating.refuse_unless_writable(folder, run_documents(record))
+            _own_idle_run(robot.health.name, runs, record.current, path, digest)
+            _refuse_if_sent_elsewhere(record.current, runs, path, robot.health.name, way_on)
+            journal.refuse_unless_writable(path, [*run_documents(record), RECORD])
             progress(f"Stage {plan.number}: {robot.health.name} is analysing {file}")
             protocol_id, analysis = robot.analyse(Path(file).name, text)
             _prove(record, path, file, robot, analysis, progress)
             stored = offsets_for(robot, record.lab.robot.model, analysis.labware)
             # Someone may have begun to set a run up in the meantime.
-            latest = robot.runs()
-            if created := _own_idle_run(robot, latest, record.current, path, digest):
+            latest = on_robot.titled(robot, robot.runs())
+            _refuse_if_in_hand(record, latest, path, robot.health.name, address)
+            if created := _own_idle_run(robot.health.name, latest, record.current, path, digest):
                 notes.append(
                     "This run was sent before and is still waiting, so it was left as it is."
                 )
             else:
                 wanted = Unrecorded(
+                    tag=plan.tag,
                     file=file,
                     sha256=digest,
                     robot=robot.health.name,
                     protocol_id=protocol_id,
-                    earlier_runs=tuple(each.id for each in latest),
+                    earlier_runs=tuple(each.run.id for each in latest),
                 )
                 created = creating.create_run(robot, path, wanted, stored)
         if any(sent.run_id == created.id for sent in record.current.sent):
@@ -140,39 +141,17 @@ def _refuse_if_tested(record: Record) -> None:
         )
 
 
-def _of_withdrawn_stages(record: Record, runs: list[StageRun], robot: str) -> list[str]:
-    """Refuses while a withdrawn protocol waits to be started, and names one that has run."""
-    cautions = []
-    in_use = {stage.plan.tag for stage in record.stages}
-    for undo in record.undone:
-        if undo.withdrawn is None or undo.withdrawn.plan.tag in in_use:
-            continue
-        for each in on_robot.of_stage(runs, undo.withdrawn):
-            if each.run.active:
-                raise Refusal(
-                    f'{robot} has "{each.title}" in hand, which was withdrawn. Do not run it: '
-                    "cancel it in the App, then send again."
-                )
-            if each.run.played and not undo.pipetted:
-                cautions.append(
-                    f'{robot} has run "{each.title}", which was withdrawn as not pipetted. Use '
-                    "empty pool plates, and check the samples: they hold less than the record says."
-                )
-    return cautions
-
-
 def _refuse_if_in_hand(
-    stage: Stage, runs: list[StageRun], path: Path, robot: str, address: str
+    record: Record, runs: list[StageRun], path: Path, robot: str, address: str
 ) -> None:
-    """For a run of this stage that is under way, or that would repeat what was done."""
-    for run in (each.run for each in runs if each.run.active):
-        if run.played:
-            raise Refusal(
-                f"{robot} is running stage {stage.plan.number} already. To follow it and verify "
-                f"it:\n  poolplanner verify {typed(path)} --from {address} --follow"
-            )
-        if warning := repeat_warning(stage, run):
-            raise Refusal(warning)
+    """For a run that must not go on, or one of this stage that is under way."""
+    if stop := objection(record, runs):
+        raise Refusal(stop)
+    if any(each.run.active and each.run.played for each in of_stage(runs, record.current)):
+        raise Refusal(
+            f"{robot} is running stage {record.current.plan.number} already. To follow it and "
+            f"verify it:\n  poolplanner verify {typed(path)} --from {address} --follow"
+        )
 
 
 def _next_file(stage: Stage, path: Path, address: str) -> str:
@@ -213,45 +192,47 @@ def _proved_bytes(stage: Stage, path: Path, file: str) -> bytes:
 
 
 def _own_idle_run(
-    robot: RobotClient, runs: list[RobotRun], stage: Stage, path: Path, digest: str
+    robot: str, runs: list[StageRun], stage: Stage, path: Path, digest: str
 ) -> RobotRun | None:
     """Refuses any other run in hand, since creating a run would silently stop an idle one."""
-    own = {sent.run_id for sent in stage.sent if sent.sha256 == digest}
-    asked = creating.unrecorded(path)
-    if asked and asked.sha256 == digest and (unrecorded := asked.among(runs)):
-        own.add(unrecorded.id)
-    for run in (run for run in runs if run.active):
-        if not run.played and run.id in own:
-            return run
-        title = robot.protocol_name(run.protocol_id) if run.protocol_id else ""
-        name, what = robot.health.name, f'"{title}"' if title else "a protocol"
-        raise Refusal(
-            f"{name} is running {what}. Send again when that has ended."
-            if run.played
-            else f"Someone may be setting up {what} on {name}, and a new run would displace it. "
-            "Run or cancel it in the App, then send again."
-        )
+    own = {sent.run_id: sent.sha256 for sent in stage.sent}
+    asked = creating.unrecorded(path, stage)
+    if asked and (unrecorded := asked.among([each.run for each in runs])):
+        own[unrecorded.id] = asked.sha256
+    for each in (each for each in runs if each.run.active):
+        what = f'"{each.title}"' if each.title else "a protocol"
+        if each.run.played:
+            raise Refusal(f"{robot} is running {what}. Send again when that has ended.")
+        if each.run.id not in own:
+            raise Refusal(
+                f"Someone may be setting up {what} on {robot}, and a new run would displace it. "
+                "Run or cancel it in the App, then send again."
+            )
+        if own[each.run.id] != digest:
+            raise Refusal(
+                f"{what} waits on {robot}, but the protocol to run has changed since that was "
+                "sent. Do not run it: cancel it in the App, then send again."
+            )
+        return each.run
     return None
 
 
-def _refuse_if_sent_elsewhere(stage: Stage, runs: list[StageRun], path: Path, way_on: str) -> None:
+def _refuse_if_sent_elsewhere(
+    stage: Stage, runs: list[StageRun], path: Path, robot: str, way_on: str
+) -> None:
     known = {each.run.id for each in runs} | runs_read(stage)
-    if stage.sent and (last := stage.sent[-1]).run_id not in known:
-        raise Refusal(
-            f"{last.file} was sent to {last.robot} ({last.when}), and this robot does not have "
-            "that run, so it may have run already. If it did, give its log to `poolplanner verify "
-            f"{typed(path)}`. If it did not, cancel it there. {way_on}"
-        )
-
-
-def _of_another_robot(path: Path, digest: str, robot: str) -> list[str]:
-    asked = creating.unrecorded(path)
-    if asked is None or asked.sha256 != digest or asked.robot == robot:
-        return []
-    return [
-        f"An earlier try may have left a run of {asked.file} on {asked.robot}. Cancel it there. If "
-        "it has run, do not start this one, and check that run's log."
-    ]
+    asked = creating.unrecorded(path, stage)
+    if asked and not asked.was_asked_of(robot, [each.run for each in runs]):
+        sent = f"An earlier try may have left a run of {asked.file} on {asked.robot}"
+    elif stage.sent and (last := stage.sent[-1]).run_id not in known:
+        sent = f"{last.file} was sent to {last.robot} ({last.when})"
+    else:
+        return
+    raise Refusal(
+        f"{sent}, and this robot does not have that run, so it may have run already. If it did, "
+        f"give its log to `poolplanner verify {typed(path)}`. If it did not, send to that robot "
+        f"again, or cancel it there. {way_on}"
+    )
 
 
 def _prove(

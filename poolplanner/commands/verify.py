@@ -1,5 +1,7 @@
 """`verify`: hold what the robot's logs show against a stage's plan."""
 
+from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Literal, TypedDict
 
@@ -7,16 +9,16 @@ from poolplanner.errors import InputError, Refusal
 from poolplanner.link.advice import WHERE_IN_THE_APP
 from poolplanner.link.health import software_cautions
 from poolplanner.link.logs import RunLog
-from poolplanner.link.shapes import RobotRun
 from poolplanner.runs.concluding import reconsider
 from poolplanner.runs.documents import run_documents
 from poolplanner.runs.folder import change_run, read_run
-from poolplanner.runs.logs import on_robot
-from poolplanner.runs.logs.advice import repeat_warning, restart_step, what_next
-from poolplanner.runs.logs.identity import steps_in
-from poolplanner.runs.logs.in_files import logs_in
-from poolplanner.runs.logs.keeping import with_logs
-from poolplanner.runs.logs.on_robot import RunProgress
+from poolplanner.runs.logs import creating, on_robot
+from poolplanner.runs.logs.advice import restart_step, what_next
+from poolplanner.runs.logs.identity import StageRun, of_stage, steps_in
+from poolplanner.runs.logs.in_files import Found, logs_in
+from poolplanner.runs.logs.in_hand import objection
+from poolplanner.runs.logs.keeping import as_read, with_logs
+from poolplanner.runs.logs.on_robot import Objector, RunProgress
 from poolplanner.runs.planning.first_stage import Files, paths
 from poolplanner.runs.progress import Progress, quiet
 from poolplanner.runs.record import Record, Stage
@@ -25,6 +27,7 @@ from poolplanner.runs.verification import DoubtKind
 from poolplanner.text import listing, typed
 
 _GLANCE_S = 4
+_SHOWN_IN_THE_APP = "The Opentrons App shows the run too."
 
 
 class LogEntry(TypedDict):
@@ -76,15 +79,14 @@ def verify(
     path, progress = Path(run), progress or quiet
     record = read_run(path)
     planned = _stage(record, stage)
-    given, notes = logs_in(paths(logs), record, planned)
-    waiting: list[RobotRun] = []
-    if host is not None or follow or (not given and record.lab.link.address):
-        fetched, waiting = _fetch(record, planned, path, host, follow, progress, notes)
-        given += fetched
-    elif not given and not planned.verification:
+    found = logs_in(paths(logs), record, planned, path)
+    if host is not None or follow or (not found.logs and record.lab.link.address):
+        found = _fetch(record, planned, path, host, follow, progress, found)
+    elif not found.logs and not planned.verification:
         raise InputError(
             f"Name the robot's run log, or the robot with --from HOST. {WHERE_IN_THE_APP}"
         )
+    given, notes = found.logs, found.notes
     # Following takes hours, so the run is locked only now, and may have moved on.
     with change_run(path, "verify") as folder:
         record = folder.load()
@@ -95,21 +97,44 @@ def verify(
         if checked.standing:
             record, added, more = reconsider(record, path, progress)
             files, notes = files | added, notes + more
-        folder.save(record, files | run_documents(record))
-    verified = _stage(record, number)
-    repeats = filter(None, (repeat_warning(verified, each) for each in waiting))
-    return _summary(record, verified, path, [*repeats, *_remarks(given), *notes])
+        verified = _stage(record, number)
+        settled = creating.settled(path, verified, given)
+        folder.save(record, {**files, **run_documents(record), **settled})
+    stop = filter(None, [objection(record, found.runs)])
+    return _summary(record, verified, path, [*stop, *_remarks(given), *notes])
 
 
 def robot_progress(run: str | Path, *, host: str | None = None) -> RunProgress | None:
     """How the robot's latest run of the open stage is going, or None if it has none. This only
     reads, and gives up on a silent robot within seconds."""
     record = read_run(Path(run))
-    address = on_robot.address_of(record, host, "--from")
-    way_on = "The Opentrons App shows the run too."
-    with on_robot.robot_at(address, way_on, answer_s=_GLANCE_S) as robot:
-        runs = on_robot.of_stage(on_robot.titled(robot, robot.runs()), record.current)
-        return on_robot.progress_of(robot, record.current, runs[-1]) if runs else None
+    address, stage = on_robot.address_of(record, host, "--from"), record.current
+    with on_robot.robot_at(address, _SHOWN_IN_THE_APP, answer_s=_GLANCE_S) as robot:
+        runs = on_robot.titled(robot, robot.runs())
+        own = of_stage(runs, stage)
+        if own and own[-1].run.active:
+            unread = tuple(on_robot.unread(runs, stage))
+            record = as_read(record, stage, Path(run), _ended_logs(address, unread))
+        if own:
+            return on_robot.progress_of(robot, stage, own[-1], _objector(record, runs))
+    if stop := objection(record, runs):
+        raise Refusal(stop)
+    return None
+
+
+@lru_cache(maxsize=2)
+def _ended_logs(address: str, runs: tuple[StageRun, ...]) -> tuple[RunLog, ...]:
+    """A page asks every two seconds, and a log takes a busy robot longer than a glance."""
+    if not runs:
+        return ()
+    with on_robot.robot_at(address, _SHOWN_IN_THE_APP) as robot:
+        return tuple(on_robot.logs_of(robot, list(runs)))
+
+
+def _objector(record: Record, runs: list[StageRun]) -> Objector:
+    return lambda now: objection(
+        record, [replace(each, run=now) if each.run.id == now.id else each for each in runs]
+    )
 
 
 def _stage(record: Record, number: int | None) -> Stage:
@@ -127,43 +152,39 @@ def _fetch(
     host: str | None,
     follow: bool,
     progress: Progress,
-    notes: list[str],
-) -> tuple[list[RunLog], list[RobotRun]]:
-    """The logs of the stage's runs that have ended, and its run that waits to be started."""
+    given: Found,
+) -> Found:
+    """Adds the robot's logs to those that were given. Its runs are newer than any zip's."""
     address, plan = on_robot.address_of(record, host, "--from"), stage.plan
     way_on = f"{WHERE_IN_THE_APP} Then:\n  poolplanner verify {typed(path)} LOG"
     with on_robot.robot_at(address, f"The App is another way. {way_on}") as robot:
         name = robot.health.name
         runs = on_robot.titled(robot, robot.runs())
-        going = [each for each in on_robot.of_stage(runs, stage) if each.run.active]
-        if going and follow:
-            on_robot.follow(robot, stage, going[-1], progress)
+        if follow and (going := [each for each in of_stage(runs, stage) if each.run.active]):
+            before = given.logs + on_robot.logs_of(robot, on_robot.unread(runs, stage))
+            objector = _objector(as_read(record, stage, path, before), runs)
+            on_robot.follow(robot, stage, going[-1], objector, progress)
             runs = on_robot.titled(robot, robot.runs())
-        waiting = [each.run for each in on_robot.of_stage(runs, stage) if each.run.active]
         progress(f"Stage {plan.number}: fetching the logs from {name}")
-        logs = on_robot.logs_of(robot, on_robot.of_stage(runs, stage))
+        logs = on_robot.logs_of(robot, on_robot.with_a_log(runs, stage))
+    waiting = [each.run for each in of_stage(runs, stage) if each.run.active]
     if waiting and not follow and (waiting[-1].played or not logs):
         raise Refusal(
-            f"The run on {name} has not {'ended' if waiting[-1].played else 'been started'}. To "
+            objection(as_read(record, stage, path, given.logs + logs), runs)
+            or f"The run on {name} has not {'ended' if waiting[-1].played else 'been started'}. To "
             f"wait for it:\n  poolplanner verify {typed(path)} --from {address} --follow"
         )
-    notes += [
-        f"{name} has a log of stage {other.plan.number} too, which was not verified. To read it, "
-        f"add --stage {other.plan.number}."
-        for other in record.stages
-        if other is not stage
-        and not other.verification
-        and any(each.run.played for each in on_robot.of_stage(runs, other))
-    ]
-    if not logs and stage.verification:
-        notes.append(f"{name} has no log of this stage, so this is by those that were read before.")
-    elif not logs:
+    history = on_robot.history_of(robot, record, runs)
+    if not logs and not stage.verification:
         raise Refusal(
             f"{name} has no run of stage {plan.number} ({plan.tag}) that was started; it keeps "
-            "only its last 20. " + " ".join(notes or ["Check that it is the robot that ran it."])
+            f"only its last 20. {objection(record, runs) or history.instead_of(stage)}"
         )
+    notes = given.notes + history.notes(stage)
+    if not logs:
+        notes.append(f"{name} has no log of this stage, so this is by those that were read before.")
     notes += software_cautions(robot.health, record.lab.robot.model)
-    return logs, waiting
+    return Found(given.logs + logs, runs, notes)
 
 
 def _remarks(logs: list[RunLog]) -> list[str]:

@@ -9,7 +9,7 @@ import errno
 import json
 import os
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -23,6 +23,24 @@ Changes = Mapping[str, bytes | None]
 STAGING = ".staging"
 JOURNAL = ".journal"
 _INDEX = "index.json"
+
+
+class Unsaved(Refusal):
+    """A change could not be written, and the folder is as it was."""
+
+    def __init__(self, why: str) -> None:
+        super().__init__(f"{why} Nothing was changed.")
+        self.why = why
+
+
+def refuse_unless_writable(folder: Path, paths: Iterable[str]) -> None:
+    """Finds a file that Excel holds, before work that could not be taken back."""
+    try:
+        for path in paths:
+            with suppress(FileNotFoundError):
+                patiently((folder / path).open, "r+b").close()
+    except OSError as error:
+        raise Unsaved(explain(error, folder)) from None
 
 
 def commit(folder: Path, changes: Changes, job: str) -> None:
@@ -42,7 +60,7 @@ def commit(folder: Path, changes: Changes, job: str) -> None:
         patiently(staging.replace, journal)
     except OSError as error:
         remove_folder(staging)
-        raise Refusal(f"{explain(error, folder)} Nothing was changed.") from None
+        raise Unsaved(explain(error, folder)) from None
     try:
         _apply(folder, entries)
     except OSError as error:
@@ -50,7 +68,7 @@ def commit(folder: Path, changes: Changes, job: str) -> None:
             _revert(folder, entries)
         except OSError:
             raise _unfinished(error, folder) from None
-        raise Refusal(f"{explain(error, folder)} Nothing was changed.") from None
+        raise Unsaved(explain(error, folder)) from None
     _discard(folder)
 
 

@@ -5,11 +5,13 @@ from pathlib import Path
 import pytest
 
 from poolplanner.commands.restart import restart
+from poolplanner.commands.results import results
 from poolplanner.commands.send import send
 from poolplanner.commands.verify import robot_progress, verify
 from poolplanner.errors import Refusal
 from poolplanner.link.advice import NOT_RUN_AGAIN
 from poolplanner.web.app import create_app
+from tests import bench
 from tests.link.app_logs import analysis, app_log, index_of, write_log
 from tests.link.at_the_app import Operator
 from tests.web.visiting import KEY, PORT, Visitor
@@ -57,6 +59,54 @@ def test_a_run_from_run_again_is_to_be_cancelled(run, robot, stopped):
     person.cancel(again)
     assert send(run, to=robot.address)["file"] == written
     assert verify(run, host=robot.address)["notes"] == []
+
+
+def test_it_is_known_from_the_robots_runs_before_any_log_was_read(run, robot, stopped):
+    person, lines = Operator(robot.address, 0), []
+    again = person.run_again(stopped)
+    warning = robot_progress(run, host=robot.address)["text"]
+    assert "would do step 1 a second time" in warning
+
+    def watch(line):
+        lines.append(line)
+        if len(lines) == 1:
+            person.cancel(again)
+
+    summary = verify(run, host=robot.address, follow=True, progress=watch)
+    assert (lines[0], summary["notes"], len(summary["logs"])) == (warning, [], 1)
+
+
+@pytest.mark.parametrize("read", [False, True])
+def test_one_that_is_under_way_is_to_be_stopped_now(run, robot, stopped, cli, read):
+    person, lines = Operator(robot.address, 0), []
+    if read:
+        verify(run, host=robot.address)
+    person.press(person.run_again(stopped), "play")
+    said = [
+        cli("send", run, "--to", robot.address).err,
+        cli("verify", run, "--from", robot.address).err,
+        robot_progress(run, host=robot.address)["text"],
+    ]
+    verify(run, host=robot.address, follow=True, progress=lines.append)
+    assert ["stop it now" in text for text in (*said, lines[0])] == [True] * 4
+
+
+def test_a_start_at_the_right_step_in_the_app_raises_no_alarm(run, robot, stopped):
+    person, lines = Operator(robot.address, 0), []
+    robot.runs[stopped]["at"] = index_of(robot.runs[stopped]["analysis"]["commands"], 3, "aspirate")
+    rest = person.set_up(run / "stage-01/protocol.py", runTimeParameterValues={"start_at": 3})
+    assert robot_progress(run, host=robot.address)["text"].startswith("Waiting for a person")
+    person.press(rest, "play")
+    summary = verify(run, host=robot.address, follow=True, progress=lines.append)
+    assert (summary["pipetting"], [line for line in lines if "cancel" in line]) == ("verified", [])
+
+
+def test_one_of_a_stage_that_was_tested_is_to_be_cancelled(run, robot, stopped):
+    Operator(robot.address, 0).run_again(stopped)
+    results(run, bench.exports(run, {"S001"}))
+    for command, host in [(send, "to"), (verify, "host"), (robot_progress, "host")]:
+        with pytest.raises(Refusal, match=r"stage 1, whose pools were tested\. Do not run it"):
+            command(run, **{host: robot.address})
 
 
 def test_the_stages_page_says_it_once_and_first_after_a_stop(run):

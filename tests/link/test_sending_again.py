@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from poolplanner.commands.check import check
 from poolplanner.commands.send import send
 from poolplanner.commands.verify import verify
 from poolplanner.errors import Refusal
@@ -51,20 +52,20 @@ def assert_taken_up(run, robot):
     assert not (run / ".sending").exists()
 
 
-@pytest.mark.parametrize("refuses", ["open", "replace"])
-def test_a_file_in_excel_is_found_before_the_robot_is_changed(run, robot, monkeypatch, refuses):
+def test_a_file_in_excel_is_found_before_the_robot_is_changed(run, robot, monkeypatch):
     before = bench.snapshot(run)
     with monkeypatch.context() as excel:
-        hold_in_excel(excel, run, refuses)
+        hold_in_excel(excel, run)
         with pytest.raises(Refusal, match=r"calls\.csv cannot be written.*Nothing was changed"):
             send(run, to=robot.address)
     assert (robot.protocols, robot.runs, bench.snapshot(run)) == ({}, {}, before)
     assert [send(run, to=robot.address)["run_id"]] == list(robot.runs)
 
 
-def test_a_run_that_could_not_be_recorded_is_named_and_taken_up(run, robot, monkeypatch):
+@pytest.mark.parametrize("refuses", ["open", "replace"])
+def test_a_run_that_could_not_be_recorded_is_named_and_taken_up(run, robot, monkeypatch, refuses):
     with monkeypatch.context() as excel:
-        said = send_fails(run, robot, lambda _: hold_in_excel(excel, run))
+        said = send_fails(run, robot, lambda _: hold_in_excel(excel, run, refuses))
     assert "calls.csv cannot be written" in said
     assert "is waiting on simulated-ot2" in said
     assert "Nothing was changed" not in said
@@ -111,12 +112,36 @@ def test_an_unrecorded_run_that_a_person_started_is_not_sent_twice(run, robot):
     with pytest.raises(Refusal, match=r"(?s)is running stage 1 already.*--follow"):
         send(run, to=robot.address)
     assert verify(run, host=robot.address, follow=True)["pipetting"] == "verified"
+    assert not (run / ".sending").exists()
     with pytest.raises(Refusal, match="has already run"):
         send(run, to=robot.address)
 
 
-def test_sending_to_another_robot_names_the_run_left_on_the_first(run, robot):
+def test_a_stage_that_may_have_gone_to_one_robot_does_not_go_to_another(run, robot):
     lose_the_answer(run, robot)
     with StandIn() as other:
         other.name = "spare"
-        assert "on simulated-ot2. Cancel it there" in send(run, to=other.address)["notes"][0]
+        with pytest.raises(Refusal, match=r"on simulated-ot2.*send to that robot again"):
+            send(run, to=other.address)
+        assert other.protocols == {}
+    assert_taken_up(run, robot)
+
+
+def test_the_log_of_a_stopped_run_that_was_never_recorded_ends_the_note(run, robot):
+    lose_the_answer(run, robot)
+    person, (run_id,) = Operator(robot.address, 0), robot.runs
+    person.run_until(run_id, step=2)
+    person.cancel(run_id)
+    assert verify(run, host=robot.address)["pipetting"] == "faulty"
+    assert not (run / ".sending").exists()
+
+
+def test_our_own_run_of_a_protocol_that_was_since_edited_is_to_be_cancelled(run, robot):
+    old = send(run, to=robot.address)["run_id"]
+    with (run / "stage-01/protocol.py").open("ab") as file:
+        file.write(b"# edited\n")
+    check(run)
+    with pytest.raises(Refusal, match=r"has changed since.*Do not run it: cancel it"):
+        send(run, to=robot.address)
+    Operator(robot.address, 0).cancel(old)
+    assert send(run, to=robot.address)["run_id"] != old

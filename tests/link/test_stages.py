@@ -14,6 +14,8 @@ from poolplanner.runs.folder import read_run
 from poolplanner.runs.logs.doubts import doubts_of
 from tests import bench
 from tests.link.app_logs import analysis, app_log, index_of, write_log
+from tests.link.at_the_app import Operator
+from tests.link.test_zips import files_of, foreign, history, saved, whole
 
 
 def log_of(run, skipped_step=None):
@@ -47,6 +49,22 @@ def test_a_sample_that_missed_its_pool_is_found_though_the_pool_was_negative(run
     assert "S005" not in bench.called(run, "negative")
     bench.finish(run, {"S005"})
     assert (bench.called(run, "positive"), len(bench.called(run, "negative"))) == ({"S005"}, 11)
+
+
+def test_a_withdrawn_protocol_that_ran_is_named_by_the_robot_and_by_its_zip(run, robot):
+    person, caution = Operator(robot.address, 0), "which was withdrawn as not pipetted"
+    person.run(send(run, to=robot.address)["run_id"])
+    runs = [files_of(foreign(run)), files_of(app_log(whole(run)))]
+    poolplanner.amend(run, reason="leak", withdraw=["S002"], pipetted=False)
+    for source in ({"host": robot.address}, {"logs": saved(run, history(*runs))}):
+        with pytest.raises(Refusal, match=caution):
+            verify(run, **source)
+    sent = send(run, to=robot.address)
+    person.run(sent["run_id"])
+    records = saved(run, history(*runs, files_of(app_log(whole(run)))))
+    from_zip = verify(shutil.copytree(run, run.parent / "copy"), records)
+    for summary in (sent, from_zip, verify(run, host=robot.address)):
+        assert caution in summary["notes"][0]
 
 
 def test_a_stage_whose_results_were_read_is_not_sent(run, robot):

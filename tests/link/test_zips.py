@@ -13,7 +13,7 @@ from poolplanner.errors import InputError, Refusal
 from poolplanner.inputs import limits
 from poolplanner.runs.folder import read_run
 from poolplanner.web.app import create_app
-from tests import bench
+from tests import bench, windows
 from tests.link.app_logs import analysis, app_log, index_of, write_log
 from tests.web.visiting import KEY, PORT, Visitor
 
@@ -45,6 +45,10 @@ def files_of(log, title="protocol"):
     }
 
 
+def without_log(files):
+    return {name: file for name, file in files.items() if not isinstance(file, dict)}
+
+
 def history(*runs):
     return packed(
         {f"run: {number}.zip": packed(files) for number, files in enumerate(runs)}, ZIP_STORED
@@ -58,6 +62,10 @@ def saved(run, data, name="records.zip"):
 
 def whole(run, **parameters):
     return analysis(run / "stage-01/protocol.py", **parameters)
+
+
+def stopped_log(run):
+    return app_log(whole(run), index_of(whole(run)["commands"], 3), "queued")
 
 
 def title_of(run):
@@ -78,7 +86,7 @@ def in_a_folder_on_a_mac(files):
         "My run/.DS_Store": b"\0",
         "My run/._copy.json": MAC_ATTRIBUTES,
         "My run/designer.json": {"commands": [], "metadata": {}},
-        "My run/notes.json": b"ask Sam",
+        "My run/notes.rtf": b"{\\rtf1 ask Sam}",
     }
     return packed(litter | others | {f"My run/{name}": file for name, file in files.items()})
 
@@ -89,6 +97,7 @@ def in_a_folder_on_a_mac(files):
         packed,
         history,
         in_a_folder_on_a_mac,
+        lambda files: packed({"run.zip.bak": packed(files)}),
         lambda files: packed({f"USB\\{name}": file for name, file in files.items()}, ZIP_STORED),
     ],
 )
@@ -103,22 +112,68 @@ def test_a_log_in_a_zip_is_read_and_kept_by_itself(run, pack):
 
 
 def test_a_history_gives_every_started_run_of_the_stage_and_no_other(run):
-    stopped = app_log(whole(run), index_of(whole(run)["commands"], 3), "queued")
+    stopped = stopped_log(run)
     rest = app_log(whole(run, start_at=3))
     unstarted = foreign(run, actions=[]) | {"commands": {"data": []}}
     runs = [
         files_of(rest),
         files_of(foreign(run), "PCR prep"),
         files_of(foreign(run, status="running"), "ELISA"),
-        files_of(foreign(run, status="idle"), title_of(run)),
+        without_log(files_of(foreign(run), "Dilutions")),
+        files_of(foreign(run) | {"commands": {"data": []}}, "Another power cut"),
         files_of(unstarted, title_of(run)),
         files_of(stopped),
     ]
     summary = verify(run, saved(run, history(*runs)))
     assert summary["pipetting"] == "verified"
     assert [log["status"] for log in summary["logs"]] == ["stopped", "succeeded"]
-    (note,) = summary["notes"]
-    assert re.match(r"Left out of records.zip.*PCR_prep.*ELISA.* and 1 more", note)
+    assert summary["notes"] == []
+
+
+@pytest.mark.parametrize("keep", [(".py", "_offsetdata.json"), (".py",)])
+def test_a_run_of_the_stage_whose_log_the_robot_left_out_is_refused(run, keep):
+    first = files_of(stopped_log(run), title_of(run))
+    lacking = {name: file for name, file in first.items() if name.endswith(keep)}
+    with pytest.raises(InputError, match=r"files of the run run__stage_1.*but not its log"):
+        verify(run, saved(run, history(lacking, files_of(app_log(whole(run)), title_of(run)))))
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("a.json.txt", "utf-8-sig"), ("first try", "utf-16"), ("a.json", "ascii")],
+)
+def test_a_renamed_log_is_read(run, name, encoding):
+    log = stopped_log(run)
+    first = without_log(files_of(log, title_of(run))) | {name: json.dumps(log).encode(encoding)}
+    summary = verify(run, saved(run, history(first, files_of(app_log(whole(run))))))
+    assert (summary["pipetting"], summary["logs"][0]["name"]) == ("faulty", name)
+
+
+@pytest.mark.parametrize(("name", "protocol"), [("a.json", "p2"), ("a_2026-01-05T00.json", "p1")])
+def test_a_power_cuts_empty_log_that_was_renamed_is_refused(run, name, protocol):
+    empty, again = app_log(whole(run)) | {"commands": {"data": []}}, app_log(whole(run))
+    empty["data"]["protocolId"], again["data"]["protocolId"] = protocol, "p1"
+    alone = saved(run, json.dumps(empty).encode(), name)
+    for given in (alone, saved(run, packed({name: empty, "b.json": again}))):
+        with pytest.raises(Refusal, match=f"{name} may be of this stage"):
+            verify(run, given)
+
+
+def test_a_run_from_run_again_in_a_history_is_to_be_cancelled(run):
+    first, again = files_of(stopped_log(run), title_of(run)), app_log(whole(run))
+    again["data"]["runTimeParameters"] = [{"variableName": "start_at", "value": 1.0}]
+    with pytest.raises(Refusal, match=r"does step 1 a second time.*stop it now"):
+        verify(run, saved(run, history(first, files_of(under_way(again), title_of(run)))))
+    again["data"] |= {"status": "idle", "actions": []}
+    again["commands"] = {"data": []}
+    (note,) = verify(run, saved(run, history(first, files_of(again, title_of(run)))))["notes"]
+    assert re.search("would do step 1 a second time.*cancel it", note)
+
+
+def test_a_zip_that_is_held_for_a_moment_is_read(run, monkeypatch):
+    records = saved(run, packed(files_of(app_log(whole(run)))))
+    held = windows.hold(monkeypatch, lambda path: path == records)
+    assert (verify(run, records)["pipetting"], len(held.pauses)) == ("verified", 2)
 
 
 def test_a_power_cuts_empty_log_is_known_by_the_name_that_the_robot_gives_it(run):
@@ -135,6 +190,11 @@ def test_a_history_names_the_stage_whose_log_was_not_read(run, cli):
     records = saved(run, history(first, files_of(foreign(run))))
     assert "add --stage 1" in cli("verify", run, records).err
     assert "Stage 1 is verified" in cli("verify", run, records, "--stage", 1).out
+    second = files_of(app_log(analysis(run / "stage-02/protocol.py")))
+    assert verify(run, saved(run, history(first, second)))["notes"] == []
+    records = saved(run, history(first, files_of(stopped_log(run)), second))
+    (note,) = verify(run, records)["notes"]
+    assert "has a log of stage 1 too" in note
 
 
 def with_a_flipped_byte(data):
@@ -156,7 +216,10 @@ def under_way(log):
     ("pack", "words"),
     [
         (lambda log: packed({}), "records.zip holds no run log"),
-        (lambda log: packed({"a_offsetdata.json": [], "a.py": b""}), "holds no run log"),
+        (lambda log: packed({"a_offsetdata.json": [], "a.py": b""}), "but not its log"),
+        (lambda log: packed({"a.json": log, "b.json": b"\xff" * 400}), "b.json cannot be read"),
+        (lambda log: packed({"a.json": log, "b": '{"data'.encode("utf-16")}), "b cannot be read"),
+        (lambda log: packed({str(n): b"" for n in range(10_001)}), "more than 10,000 files"),
         (lambda log: packed({"a.json": log})[:-30], "records.zip is damaged"),
         (lambda log: history(files_of(log), files_of(log))[:-400], "records.zip is damaged"),
         (
@@ -207,9 +270,9 @@ def test_the_offsets_of_an_unpacked_zip_are_not_taken_for_a_log(run):
 
 def test_the_page_takes_a_zip(run):
     visitor = Visitor(create_app(run.parent, KEY, PORT))
-    data = history(files_of(app_log(whole(run))), files_of(foreign(run), "<b>PCR"))
+    data = history(files_of(app_log(whole(run))), files_of(foreign(run)))
     stage = visitor.get("/runs/run/")
     page = visitor.post("/runs/run/robot/verify", stage, files=[saved(run, data[:-30])])
     assert page.problem.startswith("records.zip is damaged")
     page = visitor.post("/runs/run/robot/verify", stage, files=[saved(run, data)])
-    assert "Stage 1 was pipetted as planned. Left out of records.zip" in page.text
+    assert "Stage 1 was pipetted as planned." in page.text

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from poolplanner.link.advice import NOT_RUN_AGAIN
-from poolplanner.link.shapes import RobotRun
 from poolplanner.runs.record import Record, Stage
 from poolplanner.text import typed
 
@@ -29,19 +28,6 @@ def was_cut_short(stage: Stage) -> bool:
         stage.restarts or restart_step(stage) or any(log.status != "succeeded" for log in logs)
     )
     return bool(stopped) and stage.pipetting != "verified"
-
-
-def repeat_warning(stage: Stage, waiting: RobotRun) -> str | None:
-    """For a run that would repeat steps which the logs show done, as "Run again" does."""
-    if stage.verification is None or waiting.played or waiting.start_step is None:
-        return None
-    resume_at = stage.verification.resume_at
-    if resume_at is not None and waiting.start_step >= resume_at:
-        return None
-    return (
-        f"The run that waits on the robot would do step {waiting.start_step} a second time. Unless "
-        f"the pool plates are empty, do not start it: cancel it in the App. {NOT_RUN_AGAIN}"
-    )
 
 
 def what_next(record: Record, path: Path) -> str | None:

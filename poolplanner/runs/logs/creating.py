@@ -4,7 +4,7 @@ The robot does not say who created a run. So a note in the run folder says that 
 created, and stays until the record has it.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -15,18 +15,20 @@ from poolplanner.errors import Refusal
 from poolplanner.lab.model import Model
 from poolplanner.link.client import RobotClient
 from poolplanner.link.connection import Declined, RobotTrouble
+from poolplanner.link.logs import RunLog
 from poolplanner.link.shapes import RobotRun
 from poolplanner.runs import journal
 from poolplanner.runs.folder import LockedRun
-from poolplanner.runs.record import RECORD, Record
+from poolplanner.runs.record import Record, Stage
 
 _NOTE = ".sending"
-_UNCHANGED = " Nothing was changed."
 
 
 class Unrecorded(Model):
     """A run that was asked for, which the robot may have and the record does not."""
 
+    tag: str
+    """Of its stage."""
     file: str
     sha256: str
     robot: str
@@ -38,23 +40,28 @@ class Unrecorded(Model):
         run = next((run for run in runs if run.id not in self.earlier_runs), None)
         return run if run and run.protocol_id == self.protocol_id and run.has_defaults else None
 
+    def was_asked_of(self, robot: str, runs: Sequence[RobotRun]) -> bool:
+        """Its earlier runs tell a robot better than its name, which can be changed or shared."""
+        if self.earlier_runs:
+            return any(run.id in self.earlier_runs for run in runs)
+        return robot == self.robot
 
-def unrecorded(path: Path) -> Unrecorded | None:
+
+def unrecorded(path: Path, stage: Stage) -> Unrecorded | None:
     try:
-        return Unrecorded.model_validate_json(patiently((path / _NOTE).read_bytes))
+        asked = Unrecorded.model_validate_json(patiently((path / _NOTE).read_bytes))
     except (OSError, ValidationError):
         return None
+    return asked if asked.tag == stage.plan.tag else None
 
 
-def refuse_unless_writable(folder: LockedRun, documents: Iterable[str]) -> None:
-    """Writes the files over with their own bytes, so a file in Excel is found before the robot is
-    changed."""
-    files = {name: folder.path / name for name in (*documents, RECORD)}
-    try:
-        same = {name: patiently(file.read_bytes) for name, file in files.items() if file.exists()}
-    except OSError as error:
-        raise Refusal(journal.explain(error, folder.path) + _UNCHANGED) from None
-    journal.commit(folder.path, same, folder.job)
+def settled(path: Path, stage: Stage, logs: Sequence[RunLog]) -> dict[str, None]:
+    """The change that deletes the note, once the stage has that run's log or needs no run."""
+    asked = unrecorded(path, stage)
+    if asked is None:
+        return {}
+    later = {log.run.protocol_id for log in logs if log.run.id not in asked.earlier_runs}
+    return {_NOTE: None} if asked.protocol_id in later or stage.pipetting == "verified" else {}
 
 
 def create_run(
@@ -84,9 +91,10 @@ def save_with_run(
     try:
         folder.save(record, {**files, _NOTE: None})
     except Refusal as refusal:
+        why = refusal.why if isinstance(refusal, journal.Unsaved) else refusal
         raise Refusal(
-            f"{str(refusal).replace(_UNCHANGED, '')}\nA run of {file} is waiting on {robot}, not "
-            "started and not yet recorded here. Sending again takes it up, and creates no other."
+            f"{why}\nA run of {file} is waiting on {robot}, not started and not yet recorded "
+            "here. Sending again takes it up, and creates no other."
         ) from None
 
 

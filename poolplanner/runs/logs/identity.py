@@ -1,12 +1,14 @@
 """Which stage, protocol and steps a log is of, by the comments that a protocol writes."""
 
 import re
+from dataclasses import dataclass
 
 from poolplanner.lab.pools import OWN_NAME
 from poolplanner.link.logs import RunLog
+from poolplanner.link.shapes import RobotRun
 from poolplanner.robot.stage import StagePlan
 from poolplanner.robot.steps import step_title
-from poolplanner.runs.record import Record
+from poolplanner.runs.record import Record, Stage
 from poolplanner.text import visible
 
 _TITLE = re.compile(r"stage (\d+) \(([B-Z]{5})\)")
@@ -19,6 +21,18 @@ _PART = re.compile(r"[B-Z]{5}[)_][,_][ _]part[ _](\d+)[ _]of[ _]\d+")
 _RESTART = re.compile(r"[B-Z]{5}[)_][,_][ _]from[ _]step[ _](\d+)")
 
 
+@dataclass(frozen=True)
+class StageRun:
+    run: RobotRun
+    title: str
+    """Its protocol's name, or its log's."""
+
+
+def of_stage(runs: list[StageRun], stage: Stage) -> list[StageRun]:
+    """Whether `send` or a person in the App created them."""
+    return [each for each in runs if names_stage(each.title, stage.plan)]
+
+
 def steps_in(log: RunLog, pattern: re.Pattern[str] = STEP_BEGUN) -> list[int]:
     return [int(match[1]) for comment in log.comments if (match := pattern.match(comment))]
 
@@ -29,14 +43,18 @@ def stages_named(*texts: str) -> list[tuple[int, str]]:
     return list(dict.fromkeys((int(match[1]), match[2]) for match in found))
 
 
-def names_stage(text: str, plan: StagePlan) -> bool:
-    return (plan.number, plan.tag) in stages_named(text)
+def names_stage(title: str, plan: StagePlan) -> bool:
+    """Of a protocol's title, or of a file that is named after it."""
+    return (plan.number, plan.tag) in stages_named(title) + _stages_filed(title)
 
 
 def stages_in(log: RunLog) -> list[tuple[int, str]]:
     """A file can be renamed, so its name counts only when its commands name no stage."""
-    in_name = [(int(number), tag) for number, tag in _FILED_TITLE.findall(log.name)]
-    return stages_named(*log.comments) or in_name
+    return stages_named(*log.comments) or _stages_filed(log.name)
+
+
+def _stages_filed(name: str) -> list[tuple[int, str]]:
+    return [(int(number), tag) for number, tag in _FILED_TITLE.findall(name)]
 
 
 def is_of(log: RunLog, record: Record, plan: StagePlan) -> bool:

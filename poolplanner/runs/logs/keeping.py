@@ -50,6 +50,11 @@ def with_logs(
     return record.model_copy(update={"stages": stages}).with_events(*events), files
 
 
+def as_read(record: Record, stage: Stage, run: Path, logs: Sequence[RunLog]) -> Record:
+    """The record as it would be with these logs, to judge by and not to save."""
+    return with_logs(record, stage, run, logs, None)[0] if logs else record
+
+
 def runs_read(stage: Stage) -> set[str]:
     """The robot's IDs of the runs whose logs the stage has."""
     return {log.run_id for log in stage.verification.logs} if stage.verification else set()
@@ -124,6 +129,11 @@ def _refuse_another_stage(log: RunLog, record: Record, stage: Stage, run: Path) 
         raise Refusal(
             f"{log.name} is a log of another run's stage {number} ({tag}), not of {typed(run)}. "
             + wanted
+        )
+    if not log.whole:
+        raise Refusal(
+            f"{log.name} may be of this stage, but does not show its protocol, as after a power "
+            "cut. Download it again, and keep the name that it comes with."
         )
     raise Refusal(
         f"{log.name} shows no step of this stage: it is of another protocol, or of a run that "

@@ -1,9 +1,8 @@
 """A stage's runs as a robot has them: finding, watching and fetching them."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import TypedDict
 
 from poolplanner.errors import InputError, Refusal
@@ -13,21 +12,15 @@ from poolplanner.link.client import RobotClient
 from poolplanner.link.connection import Connection, RobotTrouble, Unreachable
 from poolplanner.link.logs import RunLog
 from poolplanner.link.shapes import RobotRun
-from poolplanner.runs.logs.advice import repeat_warning
-from poolplanner.runs.logs.identity import STEP_BEGUN, file_of, names_stage, restart_of
+from poolplanner.runs.logs.identity import STEP_BEGUN, StageRun, file_of, of_stage, restart_of
+from poolplanner.runs.logs.keeping import runs_read
+from poolplanner.runs.logs.other_stages import History
 from poolplanner.runs.progress import Progress
 from poolplanner.runs.record import Record, Stage
 
 PATIENCE_S = 900
 """How long a dropped connection is tried again."""
 _RECENT_COMMANDS = 300
-
-
-@dataclass(frozen=True)
-class StageRun:
-    run: RobotRun
-    title: str
-    """Its protocol's name."""
 
 
 class RunProgress(TypedDict):
@@ -72,18 +65,32 @@ def titled(robot: RobotClient, runs: list[RobotRun]) -> list[StageRun]:
     return [StageRun(run, titles[run.protocol_id]) for run in runs]
 
 
-def of_stage(runs: list[StageRun], stage: Stage) -> list[StageRun]:
-    """Whether `send` or a person in the App created them."""
-    return [each for each in runs if names_stage(each.title, stage.plan)]
+def history_of(robot: RobotClient, record: Record, runs: list[StageRun]) -> History:
+    def started(stage: Stage) -> set[str]:
+        return {each.run.id for each in with_a_log(runs, stage)}
+
+    return History(record, robot.health.name, started)
+
+
+def with_a_log(runs: list[StageRun], stage: Stage) -> list[StageRun]:
+    return [each for each in of_stage(runs, stage) if each.run.ended and each.run.played]
+
+
+def unread(runs: list[StageRun], stage: Stage) -> list[StageRun]:
+    return [each for each in with_a_log(runs, stage) if each.run.id not in runs_read(stage)]
 
 
 def logs_of(robot: RobotClient, runs: list[StageRun]) -> list[RunLog]:
-    return [
-        robot.log(each.run.id, each.title) for each in runs if each.run.ended and each.run.played
-    ]
+    return [robot.log(each.run.id, each.title) for each in runs]
 
 
-def progress_of(robot: RobotClient, stage: Stage, watched: StageRun) -> RunProgress:
+Objector = Callable[[RobotRun], str | None]
+"""Says why a run, as it now is, must not go on."""
+
+
+def progress_of(
+    robot: RobotClient, stage: Stage, watched: StageRun, objector: Objector
+) -> RunProgress:
     run = robot.run(watched.run.id)
     commands = robot.last_commands(run.id, _RECENT_COMMANDS) if run.played else ()
     begun = (STEP_BEGUN.match(command.params.message or "") for command in commands)
@@ -101,13 +108,16 @@ def progress_of(robot: RobotClient, stage: Stage, watched: StageRun) -> RunProgr
         cut_short = run.played and run.status != "succeeded"
         text = f"The run has {run.status}." + f" {NOT_RUN_AGAIN}" * cut_short
     elif run.status == "idle":
-        text = repeat_warning(stage, run) or "Waiting for a person to start the run in the App."
+        text = "Waiting for a person to start the run in the App."
     elif pause:
         text = f"Paused, {where}: {pause}"
     else:
         text = f"Running, {where}, about {max(1, round(share * timeline.minutes))} min left."
         if coming := [each.after_step for each in timeline.pauses if each.after_step >= at]:
             text += f" It will pause after step {coming[0]}."
+    if stop := objector(run):
+        # To wait for a start, or to ask for a door to be closed, would advise the opposite.
+        text = stop
     return {
         "robot": robot.health.name,
         "status": run.status,
@@ -129,12 +139,14 @@ def _pause(status: str, asked: str | None, error: str) -> str | None:
     return (asked or "Resume it in the App.") if status == "paused" else None
 
 
-def follow(robot: RobotClient, stage: Stage, watched: StageRun, progress: Progress) -> None:
+def follow(
+    robot: RobotClient, stage: Stage, watched: StageRun, objector: Objector, progress: Progress
+) -> None:
     """Returns when the run has ended. It only reads, so leaving it leaves the robot running."""
     shown, last_heard = "", time.monotonic()
     while True:
         try:
-            now = progress_of(robot, stage, watched)
+            now = progress_of(robot, stage, watched, objector)
             text, ended, last_heard = now["text"], now["ended"], time.monotonic()
         except Unreachable:
             if time.monotonic() - last_heard > PATIENCE_S:
