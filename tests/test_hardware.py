@@ -10,7 +10,7 @@ USUAL = set_ups()[0]
 
 
 @pytest.mark.parametrize(
-    "plate", ["corning_96_wellplate_360ul_flat", "nest_96_wellplate_200ul_flat"]
+    "plate", ["corning_96_wellplate_360ul_flat", "greiner_96_wellplate_340ul_chimney"]
 )
 def test_a_flat_bottomed_sample_plate_finishes(plate):
     assert play(Case(USUAL, plate, DEEP)) == "right"
