@@ -54,13 +54,15 @@ def displaced_ul(length_mm: float, width_mm: float, immersed_mm: float) -> float
     return _cone_ul(_TIP_END_MM, at_surface, immersed_mm)
 
 
-def below_brim_ul(labware: Labware, height_mm: float, robot: Robot) -> float:
+def below_brim_ul(
+    labware: Labware, height_mm: float, robot: Robot, freeboard_mm: float = _FREEBOARD_MM
+) -> float:
     """The most that stays clear of every well's brim, with a tip `height_mm` above the bottom."""
     brims = _brims(labware) if labware.custom else _known_brims(labware.name)
     return min(
         brim
         - displaced_ul(_dry_length_mm(pipette), _collar_mm(pipette), shape.depth_mm - height_mm)
-        - _FREEBOARD_MM * shape.area_mm2
+        - freeboard_mm * shape.area_mm2
         for shape, brim in brims
         for pipette in robot.pipettes
     )

@@ -58,15 +58,24 @@ def clears_idle_nozzles(labware: Labware, robot: Robot) -> bool:
     return robot.single is not None or top_mm(labware.definition) + CLEARANCE_MM <= nozzles_mm
 
 
-def longest_tips(robot: Robot) -> str | None:
-    """The lines of [robot] for the longest tips that a 1-channel takes, unless it has those."""
+def with_longest_tips(robot: Robot) -> Robot | None:
+    """For working out its reach: the robot with the longest tips, unless it has those."""
     name, rack = max(
         pipettes_with_tips(robot.model, 1),
         key=lambda choice: labware_definition(choice[1])["parameters"]["tipLength"],
     )
     if robot.single and robot.single.tips == rack:
         return None
-    return f'single_channel = "{name}" and single_channel_tips = "{rack}" under [robot]'
+    single = robot.pipette(1).model_copy(update={"name": name, "tips": rack})
+    return robot.model_copy(update={"single": single})
+
+
+def single_lines(robot: Robot) -> str:
+    """The lab file's lines for its 1-channel."""
+    single = robot.pipette(1)
+    return (
+        f'single_channel = "{single.name}" and single_channel_tips = "{single.tips}" under [robot]'
+    )
 
 
 def keeps_tips_up(vessels: Vessels, robot: Robot) -> bool:

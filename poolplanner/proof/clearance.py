@@ -15,6 +15,7 @@ from poolplanner.proof.bench import Slip
 Fields = Mapping[str, Any]
 
 _ROUNDING_MM = 0.02
+_NEAREST_MM = CLEARANCE_MM - _ROUNDING_MM
 _PROBES = ("liquidProbe", "tryLiquidProbe")
 
 
@@ -76,7 +77,7 @@ class Clearance:
             layout = params["configurationParams"]
             row = ord(layout["primaryNozzle"][0]) - ord("A") if layout["style"] != "ALL" else None
             self._heads[params["pipetteId"]].lone_nozzle = row
-        elif kind == "waitForResume" and "tip" in (params.get("message") or "").lower():
+        elif kind == "waitForResume" and "rack" in (params.get("message") or "").lower():
             for rack in self._racks():
                 rack.tips = set(rack.definition["wells"])
         elif kind == "pickUpTip":
@@ -140,17 +141,19 @@ class Clearance:
         below_top_mm = ware.top_mm - well["z"] - height_mm
         gap_mm = head.tip_mm - below_top_mm
         if head.channels > 1:
-            if gap_mm < CLEARANCE_MM - _ROUNDING_MM:
+            if gap_mm < _NEAREST_MM:
                 part = "body comes" if head.lone_nozzle is None else "bare nozzles come"
                 raise TooClose(f"at {place} the 8-channel's {part} {_near(gap_mm)} the plate's top")
             self._beside(head, ware, result, head.tip_mm + height_mm - start_mm)
             return
-        if gap_mm >= CLEARANCE_MM - _ROUNDING_MM:
-            return
         aside_mm = math.hypot(offset["x"], offset["y"])
         if kind == "touchTip":
             aside_mm += params.get("radius", 1) * width_mm(well) / 2
-        if (width_mm(well) - self._body_width_mm) / 2 - aside_mm < CLEARANCE_MM - _ROUNDING_MM:
+        room_mm = (width_mm(well) - self._body_width_mm) / 2
+        if room_mm >= _NEAREST_MM:
+            # Taller tubes stand no nearer than this one's own wall, so only its rim counts.
+            gap_mm = head.tip_mm - (well["depth"] - height_mm)
+        if gap_mm < _NEAREST_MM and room_mm - aside_mm < _NEAREST_MM:
             raise TooClose(
                 f"at {place} the pipette's body comes {_near(gap_mm)} the rim of a well "
                 f"{width_mm(well):g} mm wide, and could touch it"
@@ -174,7 +177,7 @@ class Clearance:
         for ware in self._labware.values():
             gap_mm = z + nozzles_above_mm - ware.top_mm
             is_under = ware is not own and ware.footprint and box.overlaps(ware.footprint)
-            if is_under and gap_mm < CLEARANCE_MM - _ROUNDING_MM:
+            if is_under and gap_mm < _NEAREST_MM:
                 raise TooClose(
                     f"at {own.label} the 8-channel hangs over {ware.label}, and comes "
                     f"{_near(gap_mm)} its top"

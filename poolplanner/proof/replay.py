@@ -254,6 +254,8 @@ class Replay:
     def _touch(self, params: Fields, _: Fields) -> None:
         """A tip touches a well's walls, or goes down until it senses the liquid."""
         pipette = self._arrive(params)
+        if params.get("radius", 1) > 1:
+            raise Slip(f"the tip is driven into the wall of {pipette.spots[0].place}")
         for tip, spot in zip(pipette.tips, pipette.spots, strict=False):
             self.liquids.enter(tip, spot, touch_wall=True)
 

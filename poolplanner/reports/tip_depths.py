@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from poolplanner.lab.brim import below_pipette_ul
 from poolplanner.lab.hardware import BOTTOM_MM
-from poolplanner.lab.reach import in_the_way, keeps_tips_up, longest_tips
+from poolplanner.lab.reach import in_the_way, keeps_tips_up, single_lines, with_longest_tips
 from poolplanner.lab.settings import Lab
 from poolplanner.lab.wells import Place
 from poolplanner.robot.stage import StageProof
@@ -49,14 +49,14 @@ def carry_over(proof: StageProof, lab: Lab) -> list[str]:
     """One warning if the pipette's body goes into tubes, or else none."""
     if not proof.entered_mm:
         return []
-    longer = longest_tips(lab.robot)
+    longer = with_longest_tips(lab.robot)
     most_ul = min(below_pipette_ul(lab.samples, lab.robot), lab.samples.labware.shape.capacity_ul)
     return [
         f"The pipette itself goes {math.ceil(proof.entered_mm)} mm into the tubes, which risks "
         "carry-over: whatever it picks up from one tube's wall, it takes to the next. Keep the "
         f"walls dry, and put no more than {math.floor(most_ul):,} µL in a sample's tube. "
         + (
-            f"Longer tips keep it further out: {longer}."
+            f"Longer tips keep it further out: {single_lines(longer)}."
             if longer
             else "This robot has no longer tips, so only shorter tubes keep it out."
         )

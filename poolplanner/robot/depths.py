@@ -64,6 +64,13 @@ def leaves_a_sample_dry(steps: Sequence[Step], volumes: Mapping[Place, float], l
     )
 
 
+def spilt(steps: Sequence[Step], volumes: Mapping[Place, float], lab: Lab) -> list[Place]:
+    """The samples that are too full for a tip at any height."""
+    room_ul = cache(lambda mm: below_brim_ul(lab.samples.labware, mm, lab.robot, freeboard_mm=0))
+    heights = draw_heights(steps, volumes, lab)
+    return [place for place, height in heights.items() if volumes[place] > room_ul(height)]
+
+
 def _draws(steps: Sequence[Step]) -> Iterator[Step]:
     return (step for step in steps if plate_kind(step.source.plate) == "samples")
 
@@ -71,8 +78,8 @@ def _draws(steps: Sequence[Step]) -> Iterator[Step]:
 def _without_spilling(lab: Lab, ul: float, left_ul: float) -> float:
     """A tip pushes liquid aside, so in a well that is nearly full it must stay higher."""
     labware, height = lab.samples.labware, lab.samples.height_mm
-    highest = labware.shape.lowest_surface_mm(min(ul / 2, left_ul)) - _STEP_MM
-    while height < highest and ul > below_brim_ul(labware, height, lab.robot):
+    highest = labware.shape.lowest_surface_mm(left_ul) - _STILL_COVERED_MM - _STEP_MM
+    while height < highest and ul > below_brim_ul(labware, height, lab.robot, freeboard_mm=0):
         height = round(height + _STEP_MM, 2)
     return height
 

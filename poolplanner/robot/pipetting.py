@@ -64,6 +64,8 @@ def pool_subpools(
     plates: Sequence[str],
     stage: int,
     lab: Lab,
+    *,
+    singly: bool = False,
 ) -> StageWork:
     """Make pools from subpools, and first those subpools that are not yet `made`.
 
@@ -80,7 +82,7 @@ def pool_subpools(
     ]
     merge_wells = _merge_wells(stage, lab)
     subpool_wells = FreeWells(f"S{stage}-SUBPOOLS", lab.pools.labware.wells)
-    making = _from_samples(targets, subpool_wells, merge_wells, lab)
+    making = _from_samples(targets, subpool_wells, merge_wells, lab, singly)
     fresh = dict(zip(new, making.places, strict=True))
     where = {**made, **fresh}
     pooling = route(
@@ -109,7 +111,7 @@ def _from_samples(
     empty: FreeWells,
     merges: FreeWells | None,
     lab: Lab,
-    singly: bool = False,
+    singly: bool,
 ) -> Routes:
     people = {source: 1 for target in targets for source in target.sources}
     by_eight = lab.eight_reaches_samples and not singly

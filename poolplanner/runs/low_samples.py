@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from poolplanner.assay.accounting.facts import Unreached
 from poolplanner.runs.record import Record, Stage
-from poolplanner.strategies.budget import SLACK_UL
+
+_ROUNDING_UL = 0.5
 
 
 def too_low(record: Record, stage: Stage) -> dict[int, float]:
@@ -13,23 +14,11 @@ def too_low(record: Record, stage: Stage) -> dict[int, float]:
 
     Nobody knows which of its draws such a sample gave, so none of them counts.
     """
-    lowered = {
-        sample
-        for each in record.amendments
-        for sample, ul in enumerate(each.before.loaded_ul)
-        if record.loaded_ul[sample] < ul
-    }
-    if not lowered:
-        return {}
-    needs = {place: depth.least_loaded_ul for place, depth in stage.proof.depths}
-    for place, ul in (lost for restart in stage.restarts for lost in restart.lost):
-        if place in needs:
-            needs[place] += ul
+    depths = dict(stage.proof.depths)
     return {
-        sample: need
-        for sample in sorted(lowered)
-        if record.loaded_ul[sample] + SLACK_UL
-        < (need := needs.get(record.samples[sample].place, 0))
+        index: depths[sample.place].least_loaded_ul
+        for index, (sample, ul) in enumerate(zip(record.samples, record.loaded_ul, strict=True))
+        if sample.place in depths and ul + _ROUNDING_UL < depths[sample.place].least_loaded_ul
     }
 
 

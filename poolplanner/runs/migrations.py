@@ -14,6 +14,7 @@ from poolplanner.robot.steps import volumes_after
 from poolplanner.runs.amending.hardware import with_lab_for
 from poolplanner.runs.events import Event
 from poolplanner.runs.facts import rests_on_air
+from poolplanner.runs.planning.forecast import volume_column
 from poolplanner.runs.record import Record, Stage
 from poolplanner.runs.volumes import contents_before, totals
 
@@ -68,6 +69,7 @@ def from_format_2(record: Record) -> Record:
         update={
             "lab": _to_the_bottom(record.lab),
             "stages": tuple(map(with_depths, record.stages)),
+            "loaded_ul": _with_late_volumes(record),
             "amendments": amendments,
             "undone": undone,
         }
@@ -81,6 +83,16 @@ def from_format_2(record: Record) -> Record:
     )
     concerns = (concern, *migrated.standing.concerns)
     return migrated.with_standing(migrated.standing.model_copy(update={"concerns": concerns}))
+
+
+def _with_late_volumes(record: Record) -> tuple[float, ...]:
+    """Format 2 could give a late sample a `loaded_ul` that an amendment had lowered already."""
+    late = {sample for each in record.amendments for sample in each.added}
+    amended_ul = with_lab_for(record, len(record.stages)).lab.samples.loaded_ul
+    return tuple(
+        min(ul, amended_ul) if index in late and not volume_column(record.samples[index]) else ul
+        for index, ul in enumerate(record.loaded_ul)
+    )
 
 
 def _to_the_bottom(lab: Lab) -> Lab:
@@ -117,7 +129,7 @@ def _depths(record: Record, stage: Stage) -> Iterator[tuple[Place, Depth]]:
             height_mm = height if is_shallow else samples.height_mm
             floor_ul = samples.labware.shape_of(place.well).covering_ul(height_mm)
             least_ul = floor_ul + loaded[place] - after[place]
-            depth = Depth(height_mm, round(floor_ul, 1), round(least_ul, 1))
+            depth = Depth(height_mm, round(floor_ul, 1), round(min(least_ul, loaded[place]), 1))
             depths[place] = depth.worst(depths.get(place))
         before = after
     yield from depths.items()

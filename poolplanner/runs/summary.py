@@ -12,7 +12,7 @@ from poolplanner.disk import patiently
 from poolplanner.link.advice import NOT_RUN_AGAIN
 from poolplanner.runs.folder import sha256
 from poolplanner.runs.logs.advice import what_next
-from poolplanner.runs.older_stages import older_stage_warnings
+from poolplanner.runs.open_stage import PLAN_AGAIN, comes_too_close, reasons_to_plan_again
 from poolplanner.runs.record import Record, Results
 from poolplanner.strategies.calls import Finding
 from poolplanner.text import count, listing, typed
@@ -78,7 +78,7 @@ def status_of(record: Record, path: Path) -> Status:
         "warnings": [
             *overturned_lines(record),
             *(concern.text for concern in standing.concerns),
-            *older_stage_warnings(record),
+            *reasons_to_plan_again(record),
             *_unproved(record, path),
         ],
         "next": _next_step(record, path, waiting),
@@ -194,6 +194,10 @@ def _next_step(record: Record, path: Path, waiting: list[str]) -> str:
         )
     if by_the_logs := what_next(record, path):
         return by_the_logs
+    if comes_too_close(record):
+        return (
+            f"do not run stage {plan.number}. {PLAN_AGAIN}\nIf it has, after the qPCR:\n  {command}"
+        )
     files = list(plan.decks)
     if stage.restarts:
         restart = stage.restarts[-1]

@@ -12,6 +12,7 @@ from poolplanner.lab.labware import NOZZLES
 from poolplanner.lab.samples import Sample, plates_of
 from poolplanner.lab.settings import Lab
 from poolplanner.robot.arranging import arrange
+from poolplanner.robot.depths import leaves_a_sample_dry
 from poolplanner.robot.pipetting import pool_subpools
 from poolplanner.robot.shares import sample_draw_ul
 from poolplanner.robot.stage import Subpool
@@ -78,6 +79,13 @@ def _made_together(design: Design) -> list[list[int]]:
 
 
 def draft_of(record: Record, survey: Survey, pools: Sequence[Group]) -> Draft:
+    draft = _draft(record, survey, pools, singly=False)
+    if leaves_a_sample_dry(draft.work.steps, volumes_before(record, draft), record.lab):
+        return _draft(record, survey, pools, singly=True)
+    return draft
+
+
+def _draft(record: Record, survey: Survey, pools: Sequence[Group], *, singly: bool) -> Draft:
     earlier = {s.number: s for stage in record.stages for s in stage.plan.subpools}
     made = {number: subpool.place for number, subpool in earlier.items()}
     drawn = ([record.order[i] for i in subpool] for subpool in _indexes(survey.design))
@@ -98,6 +106,7 @@ def draft_of(record: Record, survey: Survey, pools: Sequence[Group]) -> Draft:
         plates_of(record.samples),
         len(record.stages) + 1,
         record.lab,
+        singly=singly,
     )
     places = made | work.subpools
     return Draft(

@@ -120,7 +120,8 @@ def sections() -> tuple[Section, ...]:
                     "samples.submerge_mm",
                     "Tip depth below the surface",
                     "number",
-                    "Left empty, tips go to the bottom. With a depth, a low sample gives nothing.",
+                    "Left empty, tips go to the bottom. With a depth, a low sample gives nothing. "
+                    "To amend a run back to the bottom, give 999.",
                     unit="mm",
                 ),
             ),

@@ -1,5 +1,6 @@
 """The pipette above its tip: the planner keeps it clear of labware, and the replay checks that."""
 
+import json
 import re
 import shutil
 import tomllib
@@ -84,7 +85,9 @@ def test_narrow_tubes_keep_the_body_out_and_say_how_much_to_load(tmp_path):
     assert "could touch" in message and "p1000_single_gen2" in message
     enough = {"samples": {"loaded_ul": int(advised(r"Load (\d+) µL", message))}}
     run = plan(tmp_path, "dorfman:2", 2, lab_text(merged(tables, enough)))
-    assert touched(run) == set()
+    assert touched(run) == set() and "lower draw_ul" not in message
+    slower = write(tmp_path, "slower.toml", "[pipetting]\nwait_s = 2")
+    assert "dead_ul" not in str(poolplanner.amend(run, lab=slower, reason="viscous")["notes"])
     finish(run, {"S002"})
     assert (called(run, "positive"), touched(run)) == ({"S002"}, set())
 
@@ -110,6 +113,14 @@ def test_wide_tubes_plan_with_a_warning_that_names_longer_tips(tmp_path, labware
     first = warning("first", tables)
     assert "goes 66 mm into the tubes, which risks carry-over" in first
     assert "goes 40 mm" in warning("second", merged(tables, *ways(first)))
+
+
+def test_a_short_wide_tube_may_stand_beside_a_tall_one(tmp_path):
+    path = Path(rack(tmp_path, depth=100, width=15))
+    definition = json.loads(path.read_bytes())
+    definition["wells"]["A1"] |= {"depth": 40, "totalLiquidVolume": 6000}
+    path.write_text(json.dumps(definition), encoding="utf-8")
+    assert rig("dorfman:2", 2, samples={"labware": path.as_posix()}).prove().entered_mm == 47.9
 
 
 def test_a_probe_may_not_search_a_narrow_tube_to_its_bottom(tmp_path):
@@ -181,6 +192,7 @@ def test_one_nozzle_is_refused_labware_that_it_would_hit_while_taking_a_tip(tmp_
             "        self.pipette.move_to(well.top(), force_direct=True)\n        least = ",
             "goes straight to P1 A1",
         ),
+        ({}, "touch_tip(well,", "touch_tip(well, radius=2,", "driven into the wall"),
         ({}, "step.ul, where)", "step.ul, where, push_out=5)", "keeps that much liquid in the tip"),
     ],
 )
@@ -212,6 +224,7 @@ def older(name, folder):
 def test_an_unsafe_run_of_the_second_release_waits_for_an_amendment(tmp_path, name):
     run = older(name, tmp_path)
     assert "Do not run this stage" in poolplanner.status(run)["warnings"][0]
+    assert poolplanner.status(run)["next"].startswith("do not run stage 1")
     assert "poolplanner amend" in refusal(poolplanner.check, run)
     message = refusal(poolplanner.results, run, exports(run, {"S001"}))
     assert "cannot be pipetted safely" in message

@@ -9,7 +9,8 @@ import pytest
 
 import poolplanner
 from poolplanner.proof.simulator import simulator
-from tests.advice.following import write
+from poolplanner.runs.folder import read_run
+from tests.advice.following import advised, refusal, write
 from tests.bench import (
     called,
     calls,
@@ -24,6 +25,7 @@ from tests.bench import (
 
 FORMAT_2 = Path(__file__).parent / "fixtures" / "format-2"
 SHALLOW = "[samples]\nsubmerge_mm = 5\n"
+ROUND_WELLS = "[samples]\nlabware = 'thermoscientificnunc_96_wellplate_2000ul'\n"
 ALL_FOUR = {"S001", "S002", "S003", "S004"}
 
 
@@ -88,9 +90,24 @@ def test_samples_with_volumes_of_their_own_have_limits_of_their_own(tmp_path):
 
 
 def test_a_brim_full_sample_keeps_no_tip_from_a_low_one_in_its_column(tmp_path):
-    samples = sample_file(tmp_path, 8, volume_ul=lambda i: 2000 if i else 400)
-    run = plan(tmp_path, "individual", samples=samples)
-    assert tip_heights(run) == {1, 4}
+    samples = sample_file(tmp_path, 8, volume_ul=lambda i: 1750 if i else 400)
+    run = plan(tmp_path, "individual", lab=ROUND_WELLS, samples=samples)
+    heights = [depth.height_mm for _, depth in read_run(run).current.proof.depths]
+    assert heights[0] == 1 and min(heights[1:]) > 5
+
+
+def test_so_it_is_in_a_survey(tmp_path):
+    samples = sample_file(tmp_path, 32, volume_ul=lambda i: 1750 if i % 8 else 400)
+    lab, run = write(tmp_path, "lab.toml", ROUND_WELLS), tmp_path / "run"
+    poolplanner.survey_plan(run, samples=samples, lab=lab, p0=0.02, p1=0.4, people=32, subpools=8)
+    depths = read_run(run).current.proof.depths
+    assert {depth.height_mm for place, depth in depths if place.well[0] == "A"} == {1}
+
+
+def test_a_sample_that_any_tip_would_spill_is_refused_with_a_volume_that_works(tmp_path):
+    lab = ROUND_WELLS + "loaded_ul = {}"
+    most = advised(r"Load at most (\d+)", refusal(plan, tmp_path, lab=lab.format(2000)))
+    assert poolplanner.status(plan(tmp_path, lab=lab.format(most)))["pools"] == 2
 
 
 def test_an_amendment_takes_back_what_rested_on_air_and_undo_restores_it(run):
@@ -98,7 +115,7 @@ def test_an_amendment_takes_back_what_rested_on_air_and_undo_restores_it(run):
     before = calls(run)
     amended = lower(run, 600)
     assert set(amended["overturned"]) == set(amended["held"]) == ALL_FOUR
-    assert "Stage 1 needed samples of 1,160 µL" in amended["notes"][1]
+    assert "Stage 1 needed samples of 1,160 µL" in amended["notes"][2]
     assert tip_heights(run) == {1.1}
     finish(run, {"S003"})
     assert (called(run, "positive"), called(run, "negative")) == ({"S003"}, ALL_FOUR - {"S003"})
@@ -132,11 +149,47 @@ def test_a_stage_that_is_planned_again_before_it_is_pipetted_counts(run):
     assert poolplanner.results(run, exports(run))["calls"]["negative"] == 4
 
 
-def test_only_the_samples_whose_volume_changed_are_taken_back(tmp_path):
-    samples = sample_file(tmp_path, 4, volume_ul=lambda i: "" if i == 1 else 1500)
+def test_it_holds_for_samples_with_larger_volumes_of_their_own(tmp_path):
+    samples = sample_file(tmp_path, 4, volume_ul=lambda i: (600, "", 1400, 700)[i])
     run = plan(tmp_path, "dorfman:2", lab=SHALLOW, samples=samples)
     finish(run)
-    assert lower(run, 700)["overturned"] == ["S002"]
+    assert lower(run, 700)["overturned"] == ["S002", "S003"]
+
+
+@pytest.mark.parametrize("at_once", [False, True])
+def test_late_samples_get_the_amended_volume(run, tmp_path, at_once):
+    late = write(tmp_path, "late.csv", "sample_id,plate,well\nL1,P2,A1\n")
+    lower(run, 600, add=late if at_once else None)
+    if not at_once:
+        poolplanner.amend(run, add=late, reason="late")
+    assert read_run(run).loaded_ul == (600,) * 5
+
+
+def test_the_last_word_on_the_volume_holds_for_a_stage_that_is_planned_again(run):
+    lower(run, 1800)
+    lower(run, 1500, pipetted=False)
+    assert (read_run(run).loaded_ul, tip_heights(run)) == ((1500,) * 4, {16.3})
+    lower(run, 600)
+    poolplanner.amend(
+        run, lab=write(run.parent, "a.toml", "[pipetting]\nwait_s = 2"), reason="x", pipetted=False
+    )
+    assert tip_heights(run) == {2.9}
+
+
+def test_a_protocol_that_was_written_for_a_mistyped_volume_clears_nobody(run):
+    lower(run, 1950)
+    poolplanner.check(run, restore=True)
+    (warning,) = poolplanner.undo(run, reason="typo")["warnings"]
+    assert "will not count for 4 samples" in warning
+    assert set(poolplanner.results(run, exports(run))["held"]) == ALL_FOUR
+
+
+def test_correcting_a_mistyped_volume_revives_its_samples(run):
+    lower(run, 150)
+    assert poolplanner.results(run, exports(run, {"S001"}))["finished"]
+    lower(run, 1500)
+    finish(run, {"S001"})
+    assert (called(run, "positive"), called(run, "negative")) == ({"S001"}, ALL_FOUR - {"S001"})
 
 
 def test_a_positive_that_was_inferred_from_such_a_negative_is_taken_back(tmp_path):
@@ -164,10 +217,14 @@ def test_a_survey_loses_its_decision(tmp_path):
     assert poolplanner.status(run)["decision"] is None
 
 
-@pytest.mark.parametrize(("failed", "named"), [(3, True), (2, False)])
-def test_volume_is_named_when_most_pools_lack_their_internal_control(tmp_path, failed, named):
+@pytest.mark.parametrize(
+    ("failed", "infected", "named"), [(3, (), True), (2, (), False), (3, ALL_FOUR, False)]
+)
+def test_volume_is_named_when_most_pools_lack_their_internal_control(
+    tmp_path, failed, infected, named
+):
     run = plan(tmp_path, "dorfman:2", 8)
-    rows = readings(run)
+    rows = readings(run, infected)
     for row in [row for row in rows if row[3] == "RP"][:failed]:
         row[4] = "NaN"
     warnings = poolplanner.results(run, write_export(tmp_path / "a.csv", rows))["warnings"]

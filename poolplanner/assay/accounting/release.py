@@ -98,6 +98,7 @@ def warnings(
             s
             for s in objection.held
             if calls[s].result == "pending" and _unsettled(objection, s, facts)
+            if s in ledger.beliefs.open
         ]
         negative = [
             s for s in (*objection.held, *objection.flagged) if calls[s].result == "negative"

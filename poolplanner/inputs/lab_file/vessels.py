@@ -129,7 +129,8 @@ def _check_one_nozzle(table: str, labware: Labware, robot: Robot) -> None:
 
 
 def _vessels(table: str, keys: VesselKeys, labware: Labware, robot: Robot) -> Vessels:
-    if keys.height_mm > labware.shape.depth_mm / 2:
+    least_mm = least_height_mm(labware, robot)
+    if keys.height_mm > max(least_mm, labware.shape.depth_mm / 2):
         raise InputError(
             f"[{table}] height_mm = {keys.height_mm:g} is too far above the bottom of a well "
             f"{labware.shape.depth_mm:g} mm deep. The usual height is 1."
@@ -140,7 +141,7 @@ def _vessels(table: str, keys: VesselKeys, labware: Labware, robot: Robot) -> Ve
             f"the bottom of {labware.name}, so it could draw air. Use dead_ul = "
             f"{_ample_ul(labware, keys.height_mm)}, or a lower height_mm."
         )
-    height = max(keys.height_mm, least_height_mm(labware, robot))
+    height = max(keys.height_mm, least_mm)
     dead_ul = keys.dead_ul
     if dead_ul is None or dead_ul < _covering_ul(labware, height):
         dead_ul = max(_USUAL_DEAD_UL, _ample_ul(labware, height))

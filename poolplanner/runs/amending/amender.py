@@ -31,7 +31,7 @@ from poolplanner.runs.record import Amendment, ReadingRules, Record, Undo
 from poolplanner.runs.volumes import contents_before, totals
 from poolplanner.strategies.budget import SLACK_UL
 from poolplanner.strategies.search import resume
-from poolplanner.text import listing
+from poolplanner.text import count, listing
 
 
 class Amender:
@@ -96,20 +96,29 @@ class Amender:
             self._refuse_other_labware(old, new)
             self._note(lab=new)
             self.done.append(f"From stage {self._amendment.stage} on, {listing(changes, 20)}.")
-        elif record.lab == self.record.lab:
+        if "loaded_ul" in keys.samples.model_fields_set:
+            record = self._with_volumes(record, new)
+        if record.loaded_ul != self.record.loaded_ul or rests_on_air(record):
+            self._take_back_low_draws(record)
+        if not changes and record == self.record:
             self.notes.append(f"{file.name} changes none of the run's settings.")
-        if new.samples.loaded_ul != old.samples.loaded_ul:
-            record = record.model_copy(update={"loaded_ul": loaded_volumes(record.samples, new)})
+        self.record = record
+
+    def _with_volumes(self, record: Record, lab: Lab) -> Record:
+        """A corrected `loaded_ul` is also the most that any sample is counted on for."""
+        first = (record.amendments[0].before if record.amendments else record).lab
+        volumes, ul = loaded_volumes(record.samples, lab), lab.samples.loaded_ul
+        if ul != first.samples.loaded_ul:
+            volumes = tuple(min(own, ul) for own in volumes)
+        if changed := sum(new != old for new, old in zip(volumes, record.loaded_ul, strict=True)):
+            self.done.append(f"The volume of {count(changed, 'sample')} is corrected.")
             self.notes.append(
                 "loaded_ul is what the samples held when the run began, not what is left."
             )
-        if record.loaded_ul != self.record.loaded_ul or rests_on_air(record):
-            self._take_back_low_draws(record)
-        self.record = record
+        return record.model_copy(update={"loaded_ul": volumes})
 
     def _take_back_low_draws(self, record: Record) -> None:
         """The review does the taking back. This says so, in the record too."""
-        record = record.model_copy(update={"amendments": (*record.amendments, self._amendment)})
         for stage in record.stages:
             if low := too_low(record, stage):
                 names = listing((record.samples[sample].id for sample in low), 6)
@@ -135,7 +144,8 @@ class Amender:
             )
         listed = listed_in(files, self.record.lab, options)
         first, name = len(self.record.samples), listing(path.name for path in paths(files))
-        self.record = with_late_samples(self.record, self.record.rules, listed.samples, name)
+        lab = self._amendment.lab or with_lab_for(self.record, self._amendment.stage).lab
+        self.record = with_late_samples(self.record, self.record.rules, listed.samples, name, lab)
         self._note(added=tuple(range(first, len(self.record.samples))))
         self.notes += listed.notes
         if self._before.rules and (self._before.rules.risks or self._before.rules.households):
@@ -203,6 +213,10 @@ class Amender:
                 f"Stage {len(record.stages)} stays as it is. If it has not been pipetted yet, undo "
                 "this, and amend again with --not-pipetted."
             )
+        if amendment.lab or record.loaded_ul != self._before.loaded_ul:
+            # Who has run low is worked out again, from the new volumes.
+            afresh = record.standing.model_copy(update={"alone": (), "exhausted": ()})
+            record = record.with_standing(afresh) if afresh != record.standing else record
         record = record.model_copy(
             update={
                 "amendments": (*record.amendments, amendment),

@@ -18,7 +18,6 @@ from poolplanner.lab.settings import Lab
 from poolplanner.runs.record import Record
 
 Keys = TypeVar("Keys", bound=Model)
-VesselsKeys = TypeVar("VesselsKeys", bound=VesselKeys)
 
 _TABLES = ("robot", "samples", "pools", "pipetting", "qpcr")
 """The settings by which a stage is laid out and pipetted."""
@@ -32,6 +31,9 @@ def with_lab_for(record: Record, stage: int) -> Record:
         return record
     in_force = next((new for first, _, new in reversed(changes) if first <= stage), changes[0][1])
     lab = record.lab.model_copy(update={table: getattr(in_force, table) for table in _TABLES})
+    # What the samples held at the start is one fact for all stages, and the last word on it holds.
+    samples = lab.samples.model_copy(update={"loaded_ul": changes[-1][2].samples.loaded_ul})
+    lab = lab.model_copy(update={"samples": samples})
     if len(lab.qpcr.mixes) == 1:
         # The assay may have been mended since.
         qpcr = lab.qpcr.model_copy(update={"mixes": (lab.assay.measured,)})
@@ -60,8 +62,15 @@ def _overlaid(lab: Lab, keys: LabKeys, folder: Path) -> Lab:
         new_tips = robot_keys != _robot_keys(lab.robot, RobotKeys())
         filled = {
             "robot": robot_keys,
-            "samples": _vessel_keys(lab.samples, keys.samples, lab.robot, Path(scratch, "s.json")),
-            "pools": _vessel_keys(lab.pools, keys.pools, lab.robot, Path(scratch, "p.json")),
+            **{
+                table: _vessel_keys(
+                    vessels,
+                    getattr(keys, table),
+                    Path(scratch, f"{table}.json"),
+                    forced=new_tips and keeps_tips_up(vessels, lab.robot),
+                )
+                for table, vessels in (("samples", lab.samples), ("pools", lab.pools))
+            },
             "pipetting": _filled(
                 keys.pipetting, dict(lab.pipetting), "air_gap_ul" if new_tips else ""
             ),
@@ -94,17 +103,16 @@ def _robot_keys(robot: Robot, keys: RobotKeys) -> RobotKeys:
 
 
 def _vessel_keys(
-    vessels: Vessels, keys: VesselsKeys, robot: Robot, spare_file: Path
-) -> VesselsKeys:
+    vessels: Vessels, keys: VesselKeys, spare_file: Path, *, forced: bool
+) -> VesselKeys:
+    """`forced` is whether the height was never the lab's choice, but that of tips that now go."""
     name = vessels.labware.name
     if "labware" in keys.model_fields_set and keys.labware != name:
         return _filled(keys, dict(vessels), "dead_ul", "height_mm")
     if vessels.labware.custom:
         spare_file.write_text(json.dumps(vessels.labware.custom), encoding="utf-8")
         name = str(spare_file)
-    # A height that the old tips forced was never the lab's choice.
-    forced = ("dead_ul", "height_mm") * keeps_tips_up(vessels, robot)
-    return _filled(keys, dict(vessels) | {"labware": name}, *forced)
+    return _filled(keys, dict(vessels) | {"labware": name}, *("dead_ul", "height_mm") * forced)
 
 
 def hardware_changes(old: Lab, new: Lab) -> list[str]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from poolplanner.errors import InputError
 from poolplanner.lab.samples import Sample
+from poolplanner.lab.settings import Lab
 from poolplanner.runs.planning.first_stage import check_places
 from poolplanner.runs.planning.forecast import loaded_volumes
 from poolplanner.runs.record import Record
@@ -23,7 +24,9 @@ def indexes_of(record: Record, ids: str | Sequence[str]) -> list[int]:
     return list(dict.fromkeys(found))
 
 
-def with_late_samples(record: Record, rules: Rules, late: Sequence[Sample], file: str) -> Record:
+def with_late_samples(
+    record: Record, rules: Rules, late: Sequence[Sample], file: str, lab: Lab
+) -> Record:
     check_places(late, record.lab)
     ids = {sample.id.casefold() for sample in record.samples}
     if twice := [sample.id for sample in late if sample.id.casefold() in ids]:
@@ -46,7 +49,7 @@ def with_late_samples(record: Record, rules: Rules, late: Sequence[Sample], file
     return record.model_copy(
         update={
             "samples": (*record.samples, *late),
-            "loaded_ul": (*record.loaded_ul, *loaded_volumes(late, record.lab)),
+            "loaded_ul": (*record.loaded_ul, *loaded_volumes(late, lab)),
             "order": (*record.order, *range(first, total)),
             "rules": replace(rules, samples=total),
         }

@@ -12,6 +12,7 @@ from poolplanner.lab.pools import Pool
 from poolplanner.runs.record import Record
 from poolplanner.runs.summary import qpcr_plates
 from poolplanner.strategies.outcome import Outcome
+from poolplanner.text import count
 
 
 def with_outcomes(record: Record) -> Record:
@@ -57,23 +58,26 @@ def with_outcomes(record: Record) -> Record:
 
 
 def _without_internal_control(record: Record, outcomes: Sequence[PoolResult]) -> Iterator[str]:
-    """One failed extraction is ordinary. If most fail, the tips may have drawn air."""
+    """One failed extraction is ordinary, and so is a control that a strong signal crowds out."""
     stage, lab, control = record.current, record.lab, record.lab.assay.internal_control
-    readings = (
-        [m for m in result.measurements if m.target == control and not (m.typed or m.omitted)]
-        for result in outcomes
-    )
-    lacking = [not any(detected(m, lab.assay) for m in own) for own in readings if own]
-    if sum(lacking) < 2 or sum(lacking) <= len(lacking) / 2:
+    lacking = [
+        pool
+        for pool, result in zip(stage.plan.pools, outcomes, strict=True)
+        if result.outcome not in (Outcome.POSITIVE, Outcome.INCONCLUSIVE)
+        if (own := [m for m in result.measurements if m.target == control])
+        if not any(m.typed or m.omitted or detected(m, lab.assay) for m in own)
+    ]
+    if len(lacking) <= len(outcomes) / 2 or sum(len(pool.members) for pool in lacking) < 2:
         return
     needs = [depth.least_loaded_ul for _, depth in stage.proof.depths]
     needed = f" This stage needed samples of {math.ceil(max(needs)):,} µL." if needs else ""
     yield (
-        f"{sum(lacking)} of the {len(lacking)} pools of stage {stage.plan.number} lack the "
-        f"internal control {control}. A likely cause is too little volume in the samples, so that "
-        f"tips drew air; the other pools may then lack samples too.{needed} If they held less, set "
-        "loaded_ul to the least that they held, and have the results that rest on them taken "
-        "back: poolplanner amend RUN --lab FILE --reason TEXT"
+        f"The internal control {control} is missing from {len(lacking)} of "
+        f"{count(len(outcomes), 'pool')} in stage {stage.plan.number}. A likely cause is too "
+        "little volume in the samples, so that tips drew air; any other pool may then lack "
+        f"samples too.{needed} If they held less, set loaded_ul to the least that they held, and "
+        "have the results that rest on them taken back: "
+        "poolplanner amend RUN --lab FILE --reason TEXT"
     )
 
 

@@ -6,9 +6,18 @@ from collections.abc import Iterable, Sequence
 from poolplanner.errors import InputError, Refusal
 from poolplanner.inputs.words import number_in, quoted
 from poolplanner.lab.brim import most_loaded_ul
-from poolplanner.lab.reach import if_it_fits, in_the_way, keeps_tips_up, longest_tips
+from poolplanner.lab.hardware import BOTTOM_MM
+from poolplanner.lab.reach import (
+    if_it_fits,
+    in_the_way,
+    keeps_tips_up,
+    least_height_mm,
+    single_lines,
+    with_longest_tips,
+)
 from poolplanner.lab.samples import Sample
 from poolplanner.lab.settings import Lab
+from poolplanner.robot.depths import spilt
 from poolplanner.robot.shares import sample_draw_ul
 from poolplanner.robot.steps import Step, volumes_after
 from poolplanner.runs.record import Record
@@ -25,14 +34,14 @@ def loaded_volumes(samples: Sequence[Sample], lab: Lab) -> tuple[float, ...]:
     return tuple(_loaded(sample, lab) for sample in samples)
 
 
-def _volume_column(sample: Sample) -> str | None:
+def volume_column(sample: Sample) -> str | None:
     """The header of the column that gives this sample's volume."""
     filled = (header for header, text in sample.extra.items() if text.strip())
     return next((h for h in filled if letters_and_digits(h) in _VOLUME_HEADERS), None)
 
 
 def _loaded(sample: Sample, lab: Lab) -> float:
-    column = _volume_column(sample)
+    column = volume_column(sample)
     if column is None:
         return lab.samples.loaded_ul
     ul, most = number_in(sample.extra[column].strip()), most_loaded_ul(lab.samples, lab.robot)
@@ -49,27 +58,31 @@ def why_so_much_is_dead(lab: Lab) -> str:
     samples, robot = lab.samples, lab.robot
     if not keeps_tips_up(samples, robot):
         return ""
-    longer = longest_tips(robot)
+    with_longer = ""
+    if longer := with_longest_tips(robot):
+        height_mm = max(BOTTOM_MM, least_height_mm(samples.labware, longer))
+        floor_ul = math.ceil(samples.labware.shape.covering_ul(height_mm))
+        with_longer = f" With longer tips that limit is {floor_ul:,} µL: {single_lines(longer)}."
     return (
         f" Tips must stop {samples.height_mm:g} mm above the bottom, where a sample under "
         f"{samples.dead_ul:,g} µL may give nothing: {in_the_way(samples.labware, robot)}."
-        + f" Longer tips leave less behind: {longer}." * bool(longer)
-        + if_it_fits(samples.labware, robot)
+        f"{with_longer}{if_it_fits(samples.labware, robot)}"
     )
 
 
-def _remedy(short: Sequence[Sample], load_ul: int, lab: Lab) -> str:
-    draw_less = "lower draw_ul and extraction_ul in the lab file"
+def _remedy(short: Sequence[Sample], held_ul: float, load_ul: int, lab: Lab) -> str:
+    has_any = held_ul > lab.samples.dead_ul
+    draw_less = ", or lower draw_ul and extraction_ul in the lab file" * has_any
     if load_ul > (most := most_loaded_ul(lab.samples, lab.robot)):
         return (
             f"That takes {load_ul} µL, and {lab.samples.labware.name} can be given {most}. "
-            f"Name larger labware under [samples], or {draw_less}."
+            f"Name larger labware under [samples]{draw_less}."
         )
     places = (
         f"the sample file's column {quoted(column)}" if column else "the lab file (loaded_ul)"
-        for column in dict.fromkeys(map(_volume_column, short))
+        for column in dict.fromkeys(map(volume_column, short))
     )
-    return f"Load {load_ul} µL and say so in {listing(places)}, or {draw_less}."
+    return f"Load {load_ul} µL and say so in {listing(places)}{draw_less}."
 
 
 def forecast(
@@ -94,7 +107,8 @@ def forecast(
         return (
             f"Sample {sample.id} (plate {sample.plate}, {sample.well}) {verb}{others}: "
             f"{start[sample.place]:g} µL loaded, {dead:g} µL dead, up to {math.ceil(needed)} µL "
-            f"needed. {_remedy(short, math.ceil(needed + dead), lab)}{why_so_much_is_dead(lab)}"
+            f"needed. {_remedy(short, start[sample.place], math.ceil(needed + dead), lab)}"
+            f"{why_so_much_is_dead(lab)}"
         )
 
     own_test = sample_draw_ul(lab, 1)
@@ -106,6 +120,12 @@ def forecast(
     least = max([most, *(first_draw[sample.id] + to_confirm for sample in pooled)])
     if dry := [sample for sample in used if after[sample.place] < dead - SLACK_UL]:
         raise Refusal(account(dry, "would run dry in stage 1", least))
+    if full := spilt(first_steps, start, lab):
+        raise Refusal(
+            f"A tip would make the sample in {full[0]} overflow: it holds {start[full[0]]:g} µL. "
+            f"Load at most {most_loaded_ul(lab.samples, lab.robot)} µL, and say so in the lab file "
+            "(loaded_ul)."
+        )
     if record.rules is None:
         # A survey's later stages take as much from new people, and cannot leave one out.
         people = (record.samples[index] for index in record.order)

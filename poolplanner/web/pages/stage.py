@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from poolplanner.lab.hardware import APP_TITLES, ROBOT_TITLES
 from poolplanner.reports.tip_depths import carry_over, floors, least_held_ul, shallow_tips
 from poolplanner.reports.view import tally
-from poolplanner.runs.older_stages import older_stage_warnings
+from poolplanner.runs.open_stage import reasons_to_plan_again
 from poolplanner.runs.summary import overturned_lines
 from poolplanner.web.drawings import deck_slots, stage_plates
 from poolplanner.web.forms import TROUBLE, Form, page
@@ -51,7 +51,7 @@ def show(name: str, form: Form | None = None) -> ResponseReturnValue:
     folder, step = run.path / plan.folder, next_step(record)
     if step.step:
         form.values.setdefault("step", str(step.step))
-    proof, older = record.current.proof, list(older_stage_warnings(record))
+    proof, reasons = record.current.proof, list(reasons_to_plan_again(record))
     return run_page(
         "stage",
         run,
@@ -62,8 +62,8 @@ def show(name: str, form: Form | None = None) -> ResponseReturnValue:
         next=step,
         least_held_ul=least_held_ul(proof, record.lab),
         floors=floors(proof),
-        shallow_tips=[] if older else shallow_tips(proof, record.lab),
-        tip_warnings=(*older, *carry_over(proof, record.lab)),
+        shallow_tips=[] if reasons else shallow_tips(proof, record.lab),
+        tip_warnings=(*reasons, *carry_over(proof, record.lab)),
         edited=run.edited,
         missing=[file for file in plan.decks if not (folder / file).is_file()],
         robot=ROBOT_TITLES[record.lab.robot.model],
