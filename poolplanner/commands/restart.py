@@ -10,11 +10,13 @@ from poolplanner.errors import InputError, Refusal
 from poolplanner.lab.wells import Place
 from poolplanner.link.advice import NOT_RUN_AGAIN
 from poolplanner.proof.simulator import Analysis, simulator
+from poolplanner.robot.stage import StageProof
 from poolplanner.robot.steps import reached, volumes_after
 from poolplanner.runs.documents import run_documents
 from poolplanner.runs.edits import protocols_on_disk
 from poolplanner.runs.events import now
 from poolplanner.runs.folder import change_run, sha256
+from poolplanner.runs.open_stage import comes_too_close
 from poolplanner.runs.planning.new_stage import protocol_for, protocols_of, prove_analyses
 from poolplanner.runs.progress import Progress, quiet
 from poolplanner.runs.record import Record, Restart, Stage
@@ -50,9 +52,12 @@ def restart(run: str | Path, *, step: int, progress: Progress | None = None) -> 
         _refuse_against_logs(stage, step, folder.path)
         name = f"restart/from-step-{step}.py"
         if not folder.already_done:
-            text, lost = _proved_restart(record, folder.path, step, name, progress or quiet)
+            text, restarted = _proved_restart(record, folder.path, step, name, progress or quiet)
+            lost = _lost(stage.proof, restarted)
             entry = Restart(step=step, file=name, sha256=sha256(text), when=now(), lost=lost)
-            record = record.with_current(restarts=(*stage.restarts, entry))
+            record = record.with_current(
+                restarts=(*stage.restarts, entry), proof=_needing(stage.proof, restarted)
+            )
             folder.save(record, run_documents(record) | {f"{plan.folder}/{name}": text})
         return {
             "file": f"{plan.folder}/{name}",
@@ -86,8 +91,8 @@ def _refuse_against_logs(stage: Stage, step: int, run: Path) -> None:
 
 def _proved_restart(
     record: Record, run: Path, step: int, name: str, progress: Progress
-) -> tuple[bytes, tuple[tuple[Place, float], ...]]:
-    """The protocol, and the liquid that the stop may have cost each sample."""
+) -> tuple[bytes, StageProof]:
+    """The protocol, and the proof of the stopped run and the restart together."""
     plan, file = record.current.plan, record.current.plan.file_with(step)
     planned = protocols_of(record, plan)
     protocols = planned | protocols_on_disk(record, run)
@@ -120,12 +125,26 @@ def _proved_restart(
     try:
         restarted = prove_analyses(record, plan, analyses(), {}, opentrons)
     except Refusal as refusal:
-        raise Refusal(
-            f"A restart from step {step} is not safe. {refusal} {_way_past(record, step)}"
-        ) from None
+        way_past = "" if comes_too_close(record) else f" {_way_past(record, step)}"
+        raise Refusal(f"A restart from step {step} is not safe. {refusal}{way_past}") from None
+    return text, restarted
+
+
+def _lost(proof: StageProof, restarted: StageProof) -> tuple[tuple[Place, float], ...]:
+    """The liquid that the stop may have cost each sample."""
     usual = dict(proof.drawn)
     extra = ((place, round(ul - usual.get(place, 0), 2)) for place, ul in restarted.drawn)
-    return text, tuple((place, ul) for place, ul in extra if ul > 0)
+    return tuple((place, ul) for place, ul in extra if ul > 0)
+
+
+def _needing(proof: StageProof, restarted: StageProof) -> StageProof:
+    """A restart draws more, and perhaps from another height, so samples may need to hold more."""
+    needs = {place: depth.least_loaded_ul for place, depth in restarted.depths}
+    depths = (
+        (place, depth._replace(least_loaded_ul=needs.get(place, depth.least_loaded_ul)))
+        for place, depth in proof.depths
+    )
+    return replace(proof, depths=tuple(depths))
 
 
 def _way_past(record: Record, number: int) -> str:

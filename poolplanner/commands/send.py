@@ -26,6 +26,7 @@ from poolplanner.runs.logs.creating import Unrecorded
 from poolplanner.runs.logs.identity import StageRun, of_stage
 from poolplanner.runs.logs.in_hand import objection
 from poolplanner.runs.logs.keeping import runs_read, with_logs
+from poolplanner.runs.open_stage import reasons_to_plan_again
 from poolplanner.runs.planning.new_stage import bench_of, protocols_of
 from poolplanner.runs.progress import Progress, quiet
 from poolplanner.runs.record import RECORD, Record, Stage
@@ -122,7 +123,7 @@ def send(
         "software": robot.health.software,
         "run_id": created.id,
         "offsets": offsets,
-        "notes": [*cautions, *notes, *_missing(offsets)],
+        "notes": [*reasons_to_plan_again(record), *cautions, *notes, *_missing(offsets)],
         "next": f"{_at_the_deck(record.current, path, file)}, and start the run on "
         f"{robot.health.name} in the App. To follow it and verify it:\n"
         f"  poolplanner verify {typed(path)} --from {address} --follow",

@@ -226,6 +226,7 @@ def test_an_unsafe_run_of_the_second_release_waits_for_an_amendment(tmp_path, na
     assert "Do not run this stage" in poolplanner.status(run)["warnings"][0]
     assert poolplanner.status(run)["next"].startswith("do not run stage 1")
     assert "poolplanner amend" in refusal(poolplanner.check, run)
+    assert "in the App at step" not in refusal(poolplanner.restart, run, step=2)
     message = refusal(poolplanner.results, run, exports(run, {"S001"}))
     assert "cannot be pipetted safely" in message
     poolplanner.amend(run, lab=write(tmp_path, "a.toml", lab_text(ways(message)[0])), reason="safe")

@@ -184,6 +184,13 @@ def test_a_protocol_that_was_written_for_a_mistyped_volume_clears_nobody(run):
     assert set(poolplanner.results(run, exports(run))["held"]) == ALL_FOUR
 
 
+def test_a_restart_that_was_written_for_a_mistyped_volume_clears_nobody_that_it_drew(run):
+    lower(run, 1950)
+    poolplanner.restart(run, step=2)
+    lower(run, 1500)
+    assert set(poolplanner.results(run, exports(run))["held"]) == ALL_FOUR - {"S001"}
+
+
 def test_correcting_a_mistyped_volume_revives_its_samples(run):
     lower(run, 150)
     assert poolplanner.results(run, exports(run, {"S001"}))["finished"]

@@ -9,7 +9,7 @@ from poolplanner.reports.bench_map import bench_map
 from poolplanner.runs.documents import run_documents, view
 from poolplanner.runs.folder import sha256
 from poolplanner.runs.intake.receiving import kept_name
-from poolplanner.runs.journal import explain
+from poolplanner.runs.journal import Unsaved, explain
 from poolplanner.runs.record import Record, Stage, Undo
 
 _WITHDRAWN = b'raise RuntimeError("WITHDRAWN by poolplanner. Do not run this protocol.")\n'
@@ -29,7 +29,7 @@ def withdraw(record: Record, run: Path, entry: Undo) -> Withdrawal:
     try:
         kept, removed = _archive(run, record, entry, archive)
     except OSError as error:
-        raise Refusal(f"{explain(error, run)} Nothing was changed.") from None
+        raise Unsaved(explain(error, run)) from None
     stages, notes = record.stages, []
     if entry.withdrawn:
         stages, plan = stages[:-1], entry.withdrawn.plan
