@@ -117,6 +117,9 @@ class RobotWork:
         for well in wells:
             self.sources[plate, well].given_ul -= params["volume"]
 
+    def _blow_out(self, params, _):
+        self.pool_heights_mm["blow out"].add(self._under_tips(params)[-1])
+
     def _under_tips(self, params):
         plate, definition = self._loaded[self._at["labwareId"]]
         wells, location = definition["wells"], self._at["wellLocation"]
@@ -141,4 +144,5 @@ class RobotWork:
         "waitForResume": _pause,
         "aspirate": _aspirate,
         "dispense": _dispense,
+        "blowout": _blow_out,
     }
