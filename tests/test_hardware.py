@@ -21,10 +21,6 @@ def test_a_sample_is_known_to_need_what_its_own_test_takes_to_be_mixed():
     assert verdict == "right"
 
 
-def test_a_tip_that_keeps_clear_of_the_brim_stays_in_the_liquid():
-    assert play(Case(USUAL, "opentrons_96_aluminumblock_nest_wellplate_100ul", DEEP)) == "right"
-
-
 def test_each_is_refused_at_plan_or_finishes_right():
     verdicts = {case: play(case) for case in random.Random(1).sample(cases(), 24)}
     assert [(case, text) for case, text in verdicts.items() if text.startswith("FAILED")] == []

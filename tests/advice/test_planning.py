@@ -33,7 +33,7 @@ class TestVolumes:
         message = refusal(plan, tmp_path, lab=TINY_WELLS, **options)
         assert "Load" not in message
         draw, extraction = advised(r"lower (\w+ and \w+)", message).split(" and ")
-        lab = f"{TINY_WELLS}{draw} = 20\n[pools]\n{extraction} = 5\ndead_ul = 15"
+        lab = f"{TINY_WELLS}{draw} = 20\ndead_ul = 30\n[pools]\n{extraction} = 5\ndead_ul = 15"
         load = advised(r"Load (\d+) µL", refusal(plan, tmp_path, lab=lab, **options))
         lab = lab.replace("[pools]", f"loaded_ul = {load}\n[pools]")
         assert plan(tmp_path, lab=lab, **options).exists()

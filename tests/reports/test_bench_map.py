@@ -84,7 +84,9 @@ def test_controls_go_in_before_or_after_extraction(tmp_path):
 
 def test_the_map_names_the_app_and_the_volume_that_the_tips_rely_on(overlapping):
     assert "In the Opentrons OT-2 App, import" in page_of(overlapping)
-    assert "began the run with at least 1,500 µL" in page_of(overlapping)
+    assert re.search(
+        r"takes up to (\d+) µL\.\s+Check .* at least (\d+) µL", page_of(overlapping)
+    ).groups() == ("152", "202")
 
 
 def test_pauses_stand_between_the_steps_with_their_time(many_plates):

@@ -23,7 +23,8 @@ HARDWARE = {
     "8-channel alone on a Flex": {"robot": {"model": "flex", "single_channel": "none"}},
     "two kinds of tip": {"robot": {"single_channel": "p1000_single_gen2"}},
     "P20": {"robot": {"single_channel": "p20_single_gen2", "eight_channel": "p20_multi_gen2"}}
-    | SMALL,
+    | SMALL
+    | {"pools": {"extraction_ul": 30, "labware": "thermoscientificnunc_96_wellplate_1300ul"}},
     "Flex 50": {"robot": {"model": "flex", "single_channel": "flex_1channel_50"}} | SMALL,
     "2 mL tubes": {"samples": {"labware": TUBES}, "pools": {"labware": TUBES}},
     "15 mL tubes": {"samples": {"labware": "opentrons_15_tuberack_falcon_15ml_conical"}},

@@ -104,6 +104,14 @@ def test_so_it_is_in_a_survey(tmp_path):
     assert {depth.height_mm for place, depth in depths if place.well[0] == "A"} == {1}
 
 
+def test_a_tip_that_keeps_clear_of_the_brim_stays_in_the_liquid(tmp_path):
+    lab = "[samples]\nlabware = 'corning_96_wellplate_360ul_flat'\nloaded_ul = 360\n"
+    run = plan(tmp_path, count=4, lab=f"{lab}[pools]\nextraction_ul = 100")
+    assert "Tips stop" in poolplanner.check(run)["warnings"][0]
+    finish(run, {"S001"})
+    assert (called(run, "positive"), called(run, "negative")) == ({"S001"}, ALL_FOUR - {"S001"})
+
+
 def test_a_sample_that_any_tip_would_spill_is_refused_with_a_volume_that_works(tmp_path):
     lab = ROUND_WELLS + "loaded_ul = {}"
     most = advised(r"Load at most (\d+)", refusal(plan, tmp_path, lab=lab.format(2000)))

@@ -136,7 +136,7 @@ def test_a_newcomer_clicks_through_the_practice_run(page, served):
         page.get_by_role("link", name="Print the map").click()
     expect(printing.value).to_have_title("printed")
     printing.value.close()
-    assert "Each sample must hold at least 1,500 µL" in said(page)
+    assert "Each sample in use must hold at least 100 µL" in said(page)
     look(page, "stage")
 
     page.locator("[data-key=P07]").hover()
