@@ -14,7 +14,7 @@ demo: .venv/product
 	$(RUN)poolplanner demo
 
 test: .venv/tools
-	$(RUN)python -m pytest -n 2 --dist loadfile
+	$(RUN)python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/tools
 	$(RUN)ruff check .

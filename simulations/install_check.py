@@ -60,7 +60,10 @@ def main(route="wheel"):
         pip = [programs / "python", "-m", "pip", "--disable-pip-version-check"]
         source = wheel(pip, folder) if route == "wheel" else f"git+{CHECKOUT.as_uri()}"
         constraints = CHECKOUT / "constraints.txt"
-        subprocess.run([*pip, "install", "-q", "-c", constraints, source], check=True)
+        # Most of what is installed is never imported, so compiling it is wasted time.
+        subprocess.run(
+            [*pip, "install", "-q", "--no-compile", "-c", constraints, source], check=True
+        )
         start = time.perf_counter()
         subprocess.run([programs / "poolplanner", "demo"], cwd=folder, check=True)
         print(f"Installed from the {route}; the demo took {time.perf_counter() - start:.0f} s.")

@@ -10,6 +10,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+SLOWEST_FILES = ("test_in_chromium.py", "test_record.py", "test_hardware.py", "test_prove.py")
+
+
+def pytest_collection_modifyitems(items):
+    """A worker that began one of these last would keep the other one waiting."""
+    items.sort(key=lambda item: item.path.name not in SLOWEST_FILES)
 
 
 @pytest.fixture(scope="session")
