@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from simulations.hardware import DEEP, Case, cases, play, set_ups
+from simulations.hardware import DEEP, TUBES, Case, cases, play, set_ups
 
 USUAL = set_ups()[0]
 
@@ -22,6 +22,7 @@ def test_a_sample_is_known_to_need_what_its_own_test_takes_to_be_mixed():
 
 
 def test_each_is_refused_at_plan_or_finishes_right():
-    verdicts = {case: play(case) for case in random.Random(1).sample(cases(), 12)}
+    chosen = [Case(USUAL, TUBES, DEEP), *random.Random(1).sample(cases(), 12)]
+    verdicts = {case: play(case) for case in chosen}
     assert [(case, text) for case, text in verdicts.items() if text.startswith("FAILED")] == []
     assert set(verdicts.values()) == {"refused", "right", "right, with a warning"}
