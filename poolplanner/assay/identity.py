@@ -14,6 +14,8 @@ from poolplanner.lab.readings import Export
 from poolplanner.lab.wells import parse_well
 from poolplanner.text import listing
 
+PLATE_IN_A_NAME = re.compile(r"S(\d+)[\W_]?QPCR[\W_]?(\d+)", re.IGNORECASE)
+
 Wells = Literal["as-planned", "as-named"]
 """A person's word on where the pools were, when an export's labels or signals suggest otherwise."""
 
@@ -88,7 +90,7 @@ class Labelled:
             )
         if by_names:
             return by_names[0]
-        words = re.search(r"S(\d+)[\W_]?QPCR[\W_]?(\d+)", self.file, re.IGNORECASE)
+        words = PLATE_IN_A_NAME.search(self.file)
         titled = f"S{int(words[1])}-QPCR-{int(words[2])}" if words else None
         if titled and titled not in ([stated] if stated else plates):
             raise Refusal(

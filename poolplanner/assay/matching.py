@@ -98,7 +98,7 @@ class _TargetFinder:
             for name in (target, *assay.aliases.get(target, ()))
         }
         self._dyes = {target: letters_and_digits(dye) for target, dye in assay.dyes.items()}
-        self._file_words = _words(PurePath(file).stem)
+        self._file_words = words_in(PurePath(file).stem)
 
     def targets(self, row: Row, expected: Sequence[str], *, alone: bool) -> list[str]:
         """The expected target that a row measures, as a list of one, or none."""
@@ -108,7 +108,7 @@ class _TargetFinder:
             if spelt in self._by_name:
                 return [self._by_name[spelt]] if self._by_name[spelt] in expected else []
         # A filter's title starts with its dye, as in "FAM (465-510)".
-        title = _words(row.target or "")[:1] if "(" in (row.target or "") else []
+        title = words_in(row.target or "")[:1] if "(" in (row.target or "") else []
         unnamed = not name or name == dye or bool(_PLACEHOLDER.fullmatch(name))
         labels = [name, *title, *([dye] if unnamed else [])]
         found = self._labelled(labels, expected)
@@ -127,5 +127,5 @@ class _TargetFinder:
         return [t for t in expected if t in meant or self._dyes.get(t) in labels]
 
 
-def _words(text: str) -> list[str]:
+def words_in(text: str) -> list[str]:
     return [letters_and_digits(word) for word in re.split(r"[\W_]+", text) if word]

@@ -56,6 +56,14 @@ class _Head:
     """The row of an 8-channel's one nozzle in use, from 0 at the back."""
 
 
+def height_above_bottom(location: Fields, depth_mm: float) -> float:
+    """Of a command's `wellLocation`, in a well of this depth."""
+    origins = {"top": depth_mm, "center": depth_mm / 2, "bottom": 0}
+    if location["origin"] not in origins:
+        raise Slip(f"the proof cannot follow a height measured from the {location['origin']}")
+    return float(origins[location["origin"]] + location["offset"]["z"])
+
+
 class Clearance:
     """Watches one protocol's commands."""
 
@@ -134,8 +142,7 @@ class Clearance:
         head, ware = self._heads[params["pipetteId"]], self._labware[params["labwareId"]]
         well, location = ware.definition["wells"][params["wellName"]], params["wellLocation"]
         place, offset = f"{ware.label} {params['wellName']}", location["offset"]
-        origins = {"top": well["depth"], "center": well["depth"] / 2, "bottom": 0}
-        start_mm = origins[location["origin"]] + offset["z"]
+        start_mm = height_above_bottom(location, well["depth"])
         # In an empty well, a probe goes on down to the bottom.
         height_mm = CLEARANCE_MM if kind in _PROBES else start_mm
         below_top_mm = ware.top_mm - well["z"] - height_mm

@@ -15,7 +15,7 @@ from poolplanner.lab.catalogue import PIPETTES, pipette_facts
 from poolplanner.lab.labware import NOZZLE_PITCH_MM, WellShape, width_mm
 from poolplanner.lab.wells import Place
 from poolplanner.proof.bench import Bench, Slip
-from poolplanner.proof.clearance import Clearance, TooClose
+from poolplanner.proof.clearance import Clearance, TooClose, height_above_bottom
 from poolplanner.proof.liquids import TOLERANCE_UL, Liquids, Spot, Tip, expel
 from poolplanner.proof.simulator import Analysis
 
@@ -342,10 +342,8 @@ def _spot(labware: _Labware, name: str, location: Fields) -> Spot:
         )
     (shape, brim), well = labware.shapes[name], labware.definition["wells"][name]
     place = Place(labware.label, name)
-    origins = {"top": shape.depth_mm, "center": shape.depth_mm / 2, "bottom": 0}
-    if location["origin"] not in origins:
-        raise Slip(f"the proof cannot follow a height measured from the {location['origin']}")
+    height_mm = height_above_bottom(location, shape.depth_mm)
     offset = location["offset"]
     if math.hypot(offset["x"], offset["y"]) > width_mm(well) / 2:
         raise Slip(f"the tip is sent outside the walls of {place}")
-    return Spot(place, shape, origins[location["origin"]] + offset["z"], brim)
+    return Spot(place, shape, height_mm, brim)

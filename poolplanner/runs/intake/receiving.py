@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import PurePath
 
-from poolplanner.assay.identity import Labelled, Wells
+from poolplanner.assay.identity import PLATE_IN_A_NAME, Labelled, Wells
 from poolplanner.assay.judging import index
 from poolplanner.assay.labels import Directory
+from poolplanner.assay.matching import words_in
 from poolplanner.assay.measurements import Sighting
 from poolplanner.assay.overrides import read_overrides, refuse_blind_negatives
 from poolplanner.assay.plates import Arrival
@@ -29,7 +30,6 @@ from poolplanner.text import count, letters_and_digits, listing
 
 _UNSAFE_IN_A_FILE_NAME = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*\ud800-\udfff]')
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
-_PLATE = re.compile(r"S(\d+)[\W_]?QPCR[\W_]?(\d+)", re.IGNORECASE)
 _LONGEST_STEM = 100
 
 
@@ -171,8 +171,8 @@ def kept_name(assay: Assay, name: str) -> str:
     telling = set(map(letters_and_digits, (*assay.measured, *aliases, *assay.dyes.values())))
 
     def meaning(file: str) -> object:
-        words = map(letters_and_digits, WORD.findall(PurePath(file).stem))
-        return telling.intersection(words), _PLATE.findall(file), dye_in_name(file)
+        words = words_in(PurePath(file).stem)
+        return telling.intersection(words), PLATE_IN_A_NAME.findall(file), dye_in_name(file)
 
     return short_name(name, meaning)
 
